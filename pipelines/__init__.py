@@ -1,0 +1,1 @@
+"""What changed, what to redo, and in which order. Internal."""

@@ -1,0 +1,1 @@
+"""Example uploads for `roadstudy demo`."""

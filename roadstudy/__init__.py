@@ -1,0 +1,1 @@
+"""Traffic field surveys in, checked Parquet tables out."""

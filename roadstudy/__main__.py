@@ -1,0 +1,5 @@
+import sys
+
+from roadstudy.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Tables, vocabularies and settings, each declared once. Internal."""

@@ -1,0 +1,10 @@
+"""Factors, and AADT from short counts."""
+
+from roadstudy.schemas.columns import Column
+from roadstudy.schemas.sections import Section
+
+SITE_FACTS: tuple[Column, ...] = ()
+
+
+class ExpansionSettings(Section):
+    pass

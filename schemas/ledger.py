@@ -1,0 +1,68 @@
+"""What became of each upload and of each row that was not used."""
+
+from dataclasses import replace
+
+from roadstudy.schemas.columns import Column, Table
+
+
+def _rows(name: str, meaning: str) -> Column:
+    return Column(name, "int", meaning, minimum=0)
+
+
+_PATH = Column("path", "text", "The upload, relative to the workspace")
+
+UPLOADS = Table(
+    "uploads",
+    "A file under raw/. Its rows are observations, counted after wide layouts are unfolded",
+    ("path",),
+    (
+        _PATH,
+        Column("kind", "text", "The survey kind: its folder under raw/"),
+        Column("sha256", "text", "Hash of the file as last seen", nullable=True),
+        Column(
+            "status",
+            "text",
+            "ingested; partial (some rows quarantined); rejected (rows of an earlier version stay); withdrawn",
+            allowed=("ingested", "partial", "rejected", "withdrawn"),
+        ),
+        Column("present", "bool", "False once the file has left raw/; its rows stay until it is withdrawn"),
+        _rows("rows_read", "Accepted, duplicate and quarantined together"),
+        _rows("rows_accepted", "In the observation tables"),
+        _rows("rows_duplicate", "Repeats and totals of vehicles that other rows already hold"),
+        _rows("rows_quarantined", "Not used; see `quarantine`"),
+        Column("message", "text", "Why it was rejected, or what was noticed", nullable=True),
+    ),
+)
+
+QUARANTINE = Table(
+    "quarantine",
+    "An observation that was not used, and why",
+    (),
+    (
+        _PATH,
+        Column("sheet", "text", "Sheet or archive member", nullable=True),
+        Column("line", "int", "Line or row of the upload, from 1", minimum=0),
+        Column("column", "text", "The column at fault", nullable=True),
+        Column("value", "text", "What it held; never a plate", nullable=True),
+        Column("reason", "text", "What is wrong"),
+    ),
+)
+
+DUPLICATE, CONFLICT, MERGED = "duplicate", "conflict", "merged"
+
+
+def aside_of(table: Table) -> Table:
+    """The rows that were read for an observation table but are not in it as they were read.
+
+    They are kept because replacing or withdrawing another upload can bring them back.
+    """
+    return replace(
+        table,
+        name=f"_{table.name}_aside",
+        key=(),
+        columns=(
+            *table.columns,
+            Column("standing", "label", "Why it is here", allowed=(DUPLICATE, CONFLICT, MERGED)),
+            Column("reason", "label", "The same in words"),
+        ),
+    )

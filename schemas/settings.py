@@ -1,0 +1,57 @@
+"""`roadstudy.toml`."""
+
+import datetime
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from roadstudy.schemas.capacity import CapacitySettings
+from roadstudy.schemas.expansion import ExpansionSettings
+from roadstudy.schemas.fits import ModelSettings
+from roadstudy.schemas.floating_car import FloatingCarSettings
+from roadstudy.schemas.headways import HeadwaySettings
+from roadstudy.schemas.operations import NightlySettings
+from roadstudy.schemas.parking import ParkingSettings
+from roadstudy.schemas.pavement import PavementSettings
+from roadstudy.schemas.quality import ScreeningSettings
+from roadstudy.schemas.sections import Section, TimeZone, parse_section, read_toml
+from roadstudy.schemas.signals import SignalSettings
+from roadstudy.schemas.speeds import SpeedSettings
+from roadstudy.schemas.volume import VolumeSettings
+
+SETTINGS_FILE = "roadstudy.toml"
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+class Settings(Section):
+    timezone: TimeZone = Field("UTC", description="The zone of local times, such as `Asia/Tehran`")
+    calendar: Literal["gregorian", "jalali"] = Field("gregorian", description="What a year and a month are")
+    weekend: tuple[Weekday, ...] = Field(("sat", "sun"), description="Days of the weekend")
+    holidays: tuple[datetime.date, ...] = Field((), description="Public holidays, as dates")
+    units: Literal["metric", "us"] = Field("metric", description="How unlabelled numbers are read and results shown")
+
+    volume: VolumeSettings = Field(default_factory=VolumeSettings)
+    screening: ScreeningSettings = Field(default_factory=ScreeningSettings)
+    expansion: ExpansionSettings = Field(default_factory=ExpansionSettings)
+    speeds: SpeedSettings = Field(default_factory=SpeedSettings)
+    floating_car: FloatingCarSettings = Field(default_factory=FloatingCarSettings)
+    headways: HeadwaySettings = Field(default_factory=HeadwaySettings)
+    parking: ParkingSettings = Field(default_factory=ParkingSettings)
+    pavement: PavementSettings = Field(default_factory=PavementSettings)
+    models: ModelSettings = Field(default_factory=ModelSettings)
+    capacity: CapacitySettings = Field(default_factory=CapacitySettings)
+    signals: SignalSettings = Field(default_factory=SignalSettings)
+    nightly: NightlySettings = Field(default_factory=NightlySettings)
+
+    def only(self, names: tuple[str, ...]) -> "Settings":
+        """A copy without the other settings, so that work cannot depend on one that it did not declare."""
+        narrowed = self.model_copy()
+        for name in set(type(self).model_fields) - set(names):
+            narrowed.__dict__.pop(name, None)
+        return narrowed
+
+
+def load_settings(workspace: Path) -> Settings:
+    path = workspace / SETTINGS_FILE
+    return parse_section(Settings, read_toml(path, str(path)) if path.is_file() else {}, str(path))

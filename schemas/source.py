@@ -1,0 +1,55 @@
+"""`source.toml` and `<file name>.toml`: what an upload does not say about itself."""
+
+import datetime
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from roadstudy.schemas.sections import Section, TimeZone, parse_section, read_toml
+
+FOLDER_SOURCE = "source.toml"
+
+
+class Source(Section):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    site_id: str | None = Field(None, description="The site of every row")
+    direction: str | None = Field(None, description="The direction of every row")
+    study: str | None = Field(None, description="Separates repeat surveys of a site; default: the year")
+    date: datetime.date | None = Field(None, description="The date, for a file that has only times")
+    timezone: TimeZone | None = Field(None, description="The zone of the file's times, if not the workspace's")
+    date_order: Literal["dmy", "mdy"] | None = Field(None, description="How to read 03/04/2024")
+    speed_unit: Literal["kmh", "mph", "ms"] | None = Field(None, description="The unit of speeds")
+    length_unit: Literal["km", "m", "mi", "ft"] | None = Field(None, description="The unit of lengths")
+    interval_label: Literal["start", "end"] | None = Field(None, description="Which end of its interval a time marks")
+    missing: tuple[str, ...] = Field((), description="Values that mean 'no data'")
+    sheets: tuple[str, ...] | None = Field(None, description="The sheets or archive members to read")
+    header: tuple[str, ...] | None = Field(None, description="Column names for a file without any")
+    priority: int = Field(0, description="The higher wins a conflict between uploads")
+    columns: dict[str, str] = Field(default_factory=dict, description="our name = their header")
+    classes: dict[str, str] = Field(default_factory=dict, description="their label = our class")
+
+    interval_s: int | None = Field(None, gt=0, le=86400, description="Length of a counting interval, in seconds")
+    axle_factor: float | None = Field(None, gt=0, le=1, description="Vehicles per counted axle, such as 0.48")
+    trap_length_m: float | None = Field(None, gt=0, description="Length of the speed trap, for trap times")
+    frame_rate: float | None = Field(None, gt=0, description="Frames per second, for frame numbers")
+
+
+def source_files(upload: Path, top: Path) -> list[Path]:
+    """Where an upload's settings may stand, from `top` down; later files win."""
+    folders = [folder for folder in reversed(upload.parents) if folder.is_relative_to(top)]
+    own = dict.fromkeys([upload.with_name(f"{upload.stem}.toml"), upload.with_name(f"{upload.name}.toml")])
+    return [*(folder / FOLDER_SOURCE for folder in folders), *own]
+
+
+def load_source(upload: Path, top: Path) -> Source:
+    """Merge the settings files of an upload. Raises `UsageError` naming the file at fault."""
+    merged: dict[str, Any] = {}
+    for path in filter(Path.is_file, source_files(upload, top)):
+        shown_as = path.relative_to(top.parent).as_posix()
+        values = read_toml(path, shown_as)
+        parse_section(Source, values, shown_as)
+        for key, value in values.items():
+            merged[key] = {**merged.get(key, {}), **value} if isinstance(value, dict) else value
+    return Source.model_validate(merged)

@@ -1,0 +1,46 @@
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def make_workspace(tmp_path):
+    """`make_workspace({"counts/a.csv": text_or_bytes}, settings="")`: a workspace with these files under raw/."""
+    from roadstudy import Workspace
+
+    made = []
+
+    def make(files=None, settings=""):
+        root = tmp_path / f"workspace{len(made)}"
+        made.append(root)
+        (root / "raw").mkdir(parents=True)
+        (root / "roadstudy.toml").write_text(settings, encoding="utf-8")
+        for name, content in (files or {}).items():
+            path = root / "raw" / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return Workspace(root)
+
+    return make
+
+
+@pytest.fixture
+def lake_of(make_workspace):
+    """The same, already run without Prefect."""
+
+    def make(files, settings=""):
+        workspace = make_workspace(files, settings)
+        result = workspace.run(direct=True)
+        assert not result.failures
+        return workspace
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """Real agency files, which may not be redistributed. Tests that need them are skipped without them."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "corpus"
+    if not folder.is_dir():
+        pytest.skip("the corpus of real files is not beside the checkout")
+    return folder
