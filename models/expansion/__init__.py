@@ -1,0 +1,1 @@
+"""Factors from continuous stations, and AADT from short counts."""
