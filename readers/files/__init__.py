@@ -1,0 +1,1 @@
+"""An upload, whatever holds it, to grids of text."""
