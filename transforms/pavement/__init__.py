@@ -1,0 +1,5 @@
+"""Ride panels, and serviceability from distress and roughness."""
+
+from roadstudy.transforms.pavement.serviceability import psi_flexible, psi_rigid, psr_from_iri
+
+__all__ = ["psi_flexible", "psi_rigid", "psr_from_iri"]
