@@ -63,8 +63,8 @@ FREE_SPEED = Column(
 )  # fmt: skip
 CONDITION = (
     _measure("iri_m_km", "International roughness index", "m/km", 30, "iri", "roughness", "ناهمواری", "الخشونة"),
-    _measure("slope_variance", "Mean slope variance of the wheel paths, times a million", "", None, "sv", "واریانس شیب"),
-    _measure("rut_depth_mm", "Mean rut depth", "mm", 200, "rut depth", "rut", "rutting", "rd", "عمق شیار", "عمق التخدد"),
+    _measure("slope_variance", "Slope variance of the wheel paths, times a million", "", None, "sv", "واریانس شیب"),
+    _measure("rut_depth_mm", "Rut depth", "mm", 200, "rut depth", "rut", "rutting", "rd", "عمق شیار", "عمق التخدد"),
     _measure(
         "cracking_patching", "Cracking plus patching, per 1000 square feet as in the AASHO equations", "", None,
         "c+p", "cracking and patching", "cracking + patching", "ترک و وصله",

@@ -23,8 +23,10 @@ SITE_FACTS: tuple[Column, ...] = ()
 
 
 class SpeedSettings(Section):
-    bin_edges: Literal["half_unit", "lower"] = Field(
-        "half_unit", description="Whether the bin '31-35' is [30.5, 35.5) or, with `lower`, [31, 36)"
+    bin_edges: Literal["auto", "half_unit", "lower"] = Field(
+        "auto",
+        description="The bin '31-35' is [30.5, 35.5) with `half_unit` and [31, 36) with `lower`; "
+        "`auto` is `half_unit` unless the file's own printed mean speeds show `lower`",
     )
     confidence: float = Field(0.95, gt=0, lt=1, description="Level of the interval and of the sample size needed")
     tolerance_kmh: float = Field(2.0, gt=0, description="The error of the mean that the sample size needed allows")
