@@ -1,0 +1,82 @@
+"""The record of a calculation: each input and factor, where it came from, and what to beware of."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Literal
+
+from roadstudy.schemas.errors import UsageError
+from roadstudy.schemas.vocabulary import ALL
+
+Origin = Literal["measured", "given", "default", "table", "computed"]
+
+
+class OutOfRange(UsageError):
+    """An input is missing, or lies outside what the method or its table covers."""
+
+
+@dataclass(frozen=True)
+class Factor:
+    name: str
+    value: float | str
+    origin: Origin
+    source: str = ""
+    los: str = ALL
+    stand_in: bool = False
+
+
+@dataclass
+class Working:
+    factors: dict[tuple[str, str], Factor] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, factor: Factor) -> None:
+        self.factors.setdefault((factor.name, factor.los), factor)
+
+    def computed(self, name: str, value: float, source: str = "", los: str = ALL) -> float:
+        self.add(Factor(name, value, "computed", source, los))
+        return value
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def include(self, other: "Working") -> None:
+        for factor in other.factors.values():
+            self.add(factor)
+        for text in other.notes:
+            self.note(text)
+
+    def value(self, name: str, los: str = ALL) -> float:
+        return float(self.factors[name, los].value)
+
+    def uses_stand_in(self, los: str | None = None) -> bool:
+        return any(f.stand_in and (los is None or f.los in (ALL, los)) for f in self.factors.values())
+
+    def names(self, origin: Origin) -> str | None:
+        return ", ".join(sorted({f.name for f in self.factors.values() if f.origin == origin})) or None
+
+
+def positive(**values: float | None) -> None:
+    for name, value in values.items():
+        if value is not None and not 0 < value < math.inf:
+            raise OutOfRange(f"{name} is {value:g}; it must be above 0.")
+
+
+def not_negative(**values: float | None) -> None:
+    for name, value in values.items():
+        if value is not None and not 0 <= value < math.inf:
+            raise OutOfRange(f"{name} is {value:g}; it must be 0 or more.")
+
+
+def shares(**values: float) -> None:
+    """Parts of one whole."""
+    not_negative(**values)
+    if sum(values.values()) > 1 + 1e-9:
+        raise OutOfRange(f"{' + '.join(values)} is {sum(values.values()):g}. Shares are fractions: 15% is 0.15.")
+
+
+def one_of(choices: Collection[object], **values: object) -> None:
+    for name, value in values.items():
+        if value not in choices:
+            raise OutOfRange(f"{name} is {value}; the method covers {', '.join(map(str, choices))}.")
