@@ -38,3 +38,7 @@ COUNTS = Table(
     ),
     month_of="start_local",
 )
+
+# Why classified rows were set aside for an unclassified count of the same vehicles. They still give the class mix.
+CLASSES_ONLY = "the same vehicles as a finer count, so used for the class mix only"
+CLASSES_ONLY_DIFFERING = "a finer count of the same time and place gives another number; used for the class mix only"

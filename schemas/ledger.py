@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from roadstudy.schemas.columns import Column, Table
+from roadstudy.schemas.columns import SITE_ID, Column, Table
 
 
 def _rows(name: str, meaning: str) -> Column:
@@ -65,4 +65,14 @@ def aside_of(table: Table) -> Table:
             Column("standing", "label", "Why it is here", allowed=(DUPLICATE, CONFLICT, MERGED)),
             Column("reason", "label", "The same in words"),
         ),
+    )
+
+
+def hashes_of(table: Table) -> Table:
+    """Which uploads have rows in an observation table, by site. A row may repeat."""
+    return Table(
+        f"_{table.name}_hashes",
+        f"An upload with rows of a site in `{table.name}`",
+        (),
+        (SITE_ID.optional(), _PATH, Column("sha256", "text", "Hash of the version whose rows are in the table")),
     )

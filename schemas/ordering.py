@@ -1,0 +1,68 @@
+"""Sorting and comparing rows by several columns, through one integer per row."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Integers = NDArray[np.int64]
+_ROOM = 2**62
+
+
+def row_codes(columns: Iterable[Any], length: int) -> Integers:
+    """Integers that order and equate rows as their columns do. Nulls are equal, and come first."""
+    codes = np.zeros(length, np.int64)
+    size = 1
+    for column in columns if length else ():
+        digits, base = _digits(column)
+        if base == 1:
+            continue
+        if size * base >= _ROOM:
+            distinct, codes = np.unique(codes, return_inverse=True)
+            size = len(distinct)
+        codes *= base
+        codes += digits
+        size *= base
+    return codes
+
+
+def key_codes(frame: pd.DataFrame, key: Sequence[str]) -> Integers:
+    """`row_codes` of the named columns; an absent one counts as all null."""
+    return row_codes((frame[name] for name in key if name in frame), len(frame))
+
+
+def sort_order(codes: Integers) -> Integers | None:
+    """The stable order that sorts the codes, or None if they are sorted already."""
+    return None if (codes[1:] >= codes[:-1]).all() else np.argsort(codes, kind="stable")
+
+
+def sort_rows(frame: pd.DataFrame, key: Sequence[str]) -> pd.DataFrame:
+    order = sort_order(key_codes(frame, key))
+    return (frame if order is None else frame.take(order)).reset_index(drop=True)
+
+
+def repeated(codes: Integers) -> NDArray[np.bool_]:
+    """Which rows share their code with another."""
+    if (codes[1:] > codes[:-1]).all():
+        return np.zeros(len(codes), bool)
+    return np.asarray(pd.Series(codes).duplicated(keep=False))
+
+
+def _digits(column: Any) -> tuple[NDArray[Any], int]:
+    values = column
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        labels = pd.Categorical(column)
+        if not labels.categories.is_monotonic_increasing:
+            labels = labels.reorder_categories(labels.categories.sort_values())
+        values = labels.codes
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind in "ib":
+        numbers = np.asarray(values)
+        low, high = int(numbers.min()), int(numbers.max())
+        if low == high:
+            return numbers, 1
+        if high - low < 2**31:
+            return np.subtract(numbers, low, dtype=np.int64), high - low + 1
+    ranks, distinct = pd.factorize(values, sort=True)
+    return ranks + 1, len(distinct) + 1

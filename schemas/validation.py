@@ -1,0 +1,98 @@
+"""The pandera schema of a table, and what it finds."""
+
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pandera.errors
+import pandera.pandas as pandera_pandas
+
+from roadstudy.schemas.columns import Column, Table
+from roadstudy.schemas.frames import dtype_of
+from roadstudy.schemas.ordering import key_codes, repeated
+
+# pandera keeps its configuration in a global that validating changes.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def faulty_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """`row`, `column` and `reason` for each row of a conformed frame that breaks a column's rule."""
+    faults = _failures(frame, table, unique=False)
+    if faults["index"].isna().any():
+        raise ValueError(_summary(faults[faults["index"].isna()], table))
+    faults = faults.drop_duplicates("index")
+    reasons = faults["check"].replace({"not_nullable": "is blank"})
+    return pd.DataFrame({"row": faults["index"].astype("int64"), "column": faults["column"], "reason": reasons})
+
+
+def validate(frame: pd.DataFrame, table: Table) -> None:
+    """Raise `ValueError` unless a conformed frame passes the table's schema, key included."""
+    faults = _failures(frame, table, unique=bool(table.key))
+    if len(faults):
+        raise ValueError(_summary(faults, table))
+
+
+def _failures(frame: pd.DataFrame, table: Table, *, unique: bool) -> pd.DataFrame:
+    with _ONE_AT_A_TIME:
+        try:
+            _schema(table, tuple(frame.columns), unique).validate(frame, lazy=True, inplace=True)
+        except pandera.errors.SchemaErrors as errors:
+            faults = errors.failure_cases
+            # A null also makes an int column the wrong type; the null is the fault to report.
+            with_nulls = faults.loc[faults["check"] == "not_nullable", "column"]
+            return faults[~(faults["check"].str.startswith("dtype") & faults["column"].isin(with_nulls))]
+    return pd.DataFrame({"index": [], "column": [], "check": []})
+
+
+def _summary(faults: pd.DataFrame, table: Table) -> str:
+    cases = faults.drop_duplicates(["column", "check"]).head(5)
+    found = "; ".join(
+        f"{case.column} {case.check}" + ("" if case.column in table.private else f" ({case.failure_case!r})")
+        for case in cases.itertuples()
+    )
+    return f"table {table.name} fails its schema: {found}"
+
+
+@cache
+def _schema(table: Table, present: tuple[str, ...], unique: bool) -> pandera_pandas.DataFrameSchema:
+    columns = {
+        column.name: pandera_pandas.Column(dtype_of(column), _checks(column), nullable=column.nullable)
+        for column in table.columns
+        if column.name in present or not column.nullable
+    }
+    key_check = _check(lambda frame: not repeated(key_codes(frame, table.key)).any(), f"must be unique on {table.key}")
+    return pandera_pandas.DataFrameSchema(columns, [key_check] if unique else [], name=table.name)
+
+
+def _check(test: Callable[[Any], Any], rule: str) -> pandera_pandas.Check:
+    return pandera_pandas.Check(test, error=rule, ignore_na=False)
+
+
+def _checks(column: Column) -> list[pandera_pandas.Check]:
+    if column.allowed:
+        choices = ", ".join(column.allowed)
+        return [_check(lambda values: values.isin(column.allowed) | values.isna(), f"must be one of {choices}")]
+    limits = {"at least": column.minimum, "above": column.above, "at most": column.maximum}
+    rule = " and ".join(f"{word} {limit:g}" for word, limit in limits.items() if limit is not None)
+    if not rule and column.type != "float":
+        return []
+    return [_check(lambda values: _in_range(values, column), f"must be {rule or 'finite'} {column.unit}".strip())]
+
+
+def _in_range(values: pd.Series, column: Column) -> Any:
+    numbers = values.to_numpy() if isinstance(values.dtype, np.dtype) else values.to_numpy(float, na_value=np.nan)
+
+    def outside(candidates: Any) -> Any:
+        wrong = np.isinf(candidates)
+        for limit, beyond in ((column.minimum, np.less), (column.above, np.less_equal), (column.maximum, np.greater)):
+            if limit is not None:
+                wrong |= beyond(candidates, limit)
+        return wrong
+
+    # The extremes settle the usual case without a pass per limit.
+    if not len(numbers) or not outside(np.array([np.fmin.reduce(numbers), np.fmax.reduce(numbers)])).any():
+        return True
+    return pd.Series(~outside(numbers), index=values.index)

@@ -1,0 +1,91 @@
+"""Sums and extremes over groups of rows, in numpy. Several times quicker than `groupby` on sorted rows."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from roadstudy.schemas.ordering import Integers, key_codes, row_codes, sort_order
+
+
+def run_starts(*columns: NDArray[Any]) -> Integers:
+    """Where each run of rows with equal values begins."""
+    changed = np.zeros(len(columns[0]), bool)
+    changed[:1] = True
+    for column in columns:
+        changed[1:] |= column[1:] != column[:-1]
+    return np.flatnonzero(changed)
+
+
+def seconds(times: pd.Series) -> Integers:
+    """Naive or UTC timestamps as whole seconds since 1970."""
+    return np.asarray(times.array.as_unit("us").asi8 // 1_000_000)
+
+
+def local_times(since_1970_s: ArrayLike) -> NDArray[Any]:
+    return (np.asarray(since_1970_s, np.int64) * 1_000_000).view("datetime64[us]")
+
+
+def utc_times(since_1970_s: ArrayLike) -> Any:
+    return pd.array(local_times(since_1970_s), copy=False).tz_localize("UTC")
+
+
+class Groups:
+    """Rows grouped by key. Results come one per group, in key order."""
+
+    def __init__(self, *columns: Any) -> None:
+        self._settle(row_codes(columns, len(columns[0])))
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, key: Sequence[str]) -> Self:
+        groups = cls.__new__(cls)
+        groups._settle(key_codes(frame, key))
+        return groups
+
+    def _settle(self, codes: Integers) -> None:
+        self._order = sort_order(codes)
+        self._starts = run_starts(self._sorted(codes))
+        self.sizes = np.diff(self._starts, append=len(codes))
+        self.first_rows = self._starts if self._order is None else self._order[self._starts]
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def first(self, values: ArrayLike) -> NDArray[Any]:
+        return np.asarray(np.asarray(values)[self.first_rows])
+
+    def sum(self, values: ArrayLike) -> NDArray[Any]:
+        return self._reduce(np.add, values)
+
+    def max(self, values: ArrayLike) -> NDArray[Any]:
+        """Ignores NaN."""
+        return self._reduce(np.fmax, values)
+
+    def min(self, values: ArrayLike) -> NDArray[Any]:
+        """Ignores NaN."""
+        return self._reduce(np.fmin, values)
+
+    def any(self, values: ArrayLike) -> NDArray[np.bool_]:
+        return self._reduce(np.logical_or, values)
+
+    def spread(self, per_group: ArrayLike) -> NDArray[Any]:
+        """Each row's value of its group."""
+        in_order = np.repeat(per_group, self.sizes)
+        if self._order is None:
+            return in_order
+        spread = np.empty_like(in_order)
+        spread[self._order] = in_order
+        return spread
+
+    def ids(self) -> Integers:
+        """Each row's group, from 0."""
+        return self.spread(np.arange(len(self)))
+
+    def _sorted(self, values: ArrayLike) -> NDArray[Any]:
+        array = np.asarray(values)
+        return array if self._order is None else array[self._order]
+
+    def _reduce(self, operation: np.ufunc, values: ArrayLike) -> NDArray[Any]:
+        return np.asarray(operation.reduceat(self._sorted(values), self._starts))

@@ -1,0 +1,1 @@
+"""Volumes, peak hours and annual averages."""
