@@ -1,6 +1,6 @@
 """Frames in the types that a table declares."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -30,10 +30,14 @@ def empty(table: Table) -> pd.DataFrame:
     return complete(pd.DataFrame(), table)
 
 
-def complete(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """The frame with every column of the table; those it lacked are null."""
-    missing = {column.name: _nulls(column, len(frame)) for column in table.columns if column.name not in frame}
-    return frame.assign(**missing)[list(table.names)]
+def complete(frame: pd.DataFrame, table: Table, only: Collection[str] | None = None) -> pd.DataFrame:
+    """The frame with every column of the table, or those in `only`; those it lacked are null."""
+    columns = {
+        column.name: frame[column.name] if column.name in frame else _nulls(column, len(frame))
+        for column in table.columns
+        if only is None or column.name in only
+    }
+    return pd.DataFrame(columns, index=frame.index, copy=False)
 
 
 def conform(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
@@ -71,6 +75,8 @@ def stack(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def _nulls(column: Column, length: int) -> Any:
     if column.type == "label":
         return constant_label(None, length)
+    if column.type == "float":
+        return np.full(length, np.nan)
     return pd.array([], dtype=dtype_of(column)).take(np.full(length, -1), allow_fill=True)
 
 

@@ -1,0 +1,98 @@
+"""The job that runs one step on some periods."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from roadstudy.pipelines import merging
+from roadstudy.pipelines.declarations import Step, resolve
+from roadstudy.pipelines.executors import batches
+from roadstudy.pipelines.outputs import Outputs
+from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.staleness import Argument, arguments_of
+from roadstudy.schemas.frames import complete
+from roadstudy.schemas.settings import Settings
+from roadstudy.schemas.sites import SITES
+from roadstudy.store.manifest import Part
+from roadstudy.store.parquet import read_parts, site_rows
+from roadstudy.store.periods import widen
+
+
+@dataclass
+class Computed:
+    parts: Mapping[Part, Path] = field(default_factory=dict)
+    failure: str = ""
+
+
+@dataclass(frozen=True)
+class ComputeJob:
+    step: str
+    periods: tuple[str, ...]
+    rows: int
+    files: Mapping[str, tuple[Path, ...]]
+    """By the step's keyword."""
+    site_files: tuple[Path, ...]
+    settings: Settings
+    staging: Path
+
+    @property
+    def label(self) -> str:
+        return f"{self.step} {' to '.join(dict.fromkeys([self.periods[0], self.periods[-1]]))}"
+
+    def __call__(self) -> Computed:
+        """A fault in one step costs its own results, so that one odd survey cannot stop every night's run."""
+        try:
+            return Computed(self._compute(registry().steps[self.step]))
+        except (OSError, MemoryError):
+            raise
+        except Exception as error:
+            return Computed(failure=f"{self.label}: {type(error).__name__}: {str(error)[:400]}")
+
+    def _compute(self, step: Step) -> Mapping[Part, Path]:
+        outputs = Outputs(self.staging, step.name, self.settings.calendar)
+        tables = {table.name: table for table in step.outputs}
+        for sites in self._site_ranges(step):
+            results = call_step(step, self._frames(step, sites), self.settings)
+            while results:
+                name, frame = results.popitem()
+                outputs.add(tables[name], frame)
+        parts = outputs.close()
+        strays = [part.file for part in parts if widen(part.period, step.grain) not in self.periods]
+        if strays:
+            raise ValueError(f"rows outside the periods computed: {strays[:3]}")
+        return parts
+
+    def _site_ranges(self, step: Step) -> Iterator[list[str] | None]:
+        if not step.by_site or self.rows <= merging.BATCH_ROWS:
+            yield None
+            return
+        inputs = [argument for argument in arguments_of(step) if argument.table in step.inputs and not argument.offset]
+        sizes = site_rows([file for argument in inputs for file in self.files[argument.keyword]])
+        yield from batches(sizes[sizes > 0].index, sizes.get, merging.BATCH_ROWS)
+
+    def _frames(self, step: Step, sites: list[str] | None) -> dict[str, pd.DataFrame]:
+        def load(argument: Argument, only: list[str] | None) -> pd.DataFrame:
+            columns = step.columns.get(argument.table.name)
+            return complete(
+                read_parts(self.files[argument.keyword], argument.table, columns, only), argument.table, columns
+            )
+
+        arguments = list(arguments_of(step))
+        frames = {a.keyword: load(a, sites) for a in arguments if a.table not in step.lookups}
+        if step.only_sites_of:
+            named = [frames[a.keyword]["site_id"].dropna() for a in arguments if a.table in step.only_sites_of]
+            sites = sorted({site for column in named for site in column.unique()})
+        frames |= {a.keyword: load(a, sites) for a in arguments if a.table in step.lookups}
+        if step.site_facts:
+            frames["sites"] = facts_of(read_parts(self.site_files, SITES), step.site_facts)
+        return frames
+
+
+def facts_of(sites: pd.DataFrame, facts: Sequence[str]) -> pd.DataFrame:
+    return complete(sites, SITES, ("site_id", *facts)).dropna(how="all", subset=list(facts)).reset_index(drop=True)
+
+
+def call_step(step: Step, frames: Mapping[str, pd.DataFrame], settings: Settings) -> dict[str, pd.DataFrame]:
+    return dict(resolve(step.compute)(**frames, settings=settings.only(step.settings)))

@@ -1,0 +1,135 @@
+"""From planned reads to up-to-date observation tables and ledger, in the draft."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from roadstudy.pipelines.draft import Draft
+from roadstudy.pipelines.executors import Executor, batches
+from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.merging import BATCH_ROWS, MergeJob, Origin, PeriodFiles, rows_as_read
+from roadstudy.pipelines.plan import READ, Plan, PlannedRead
+from roadstudy.pipelines.reading import ReadJob, ReadOutcome, Spooled
+from roadstudy.pipelines.registry import registry
+from roadstudy.schemas.columns import Table
+from roadstudy.schemas.ledger import QUARANTINE, aside_of, hashes_of
+from roadstudy.schemas.settings import Settings
+from roadstudy.store.manifest import Part, UploadRecord
+from roadstudy.store.periods import split
+from roadstudy.store.spool import spool
+
+_BATCH_BYTES = 8_000_000
+# What opening a file costs, as the bytes that could be read in that time.
+_BYTES_PER_FILE = 80_000
+
+
+class Ingest:
+    def __init__(self, folders: Folders, draft: Draft, settings: Settings, plan: Plan) -> None:
+        self._folders, self._draft, self._settings, self._plan = folders, draft, settings, plan
+        self._uploads = draft.manifest.uploads
+        self._dirty = set(plan.remerge)
+        self._reread: set[str] = set()
+        self._spooled: dict[tuple[str, str], list[Spooled]] = defaultdict(list)
+        self._carried: dict[tuple[str, str], list[Spooled]] = defaultdict(list)
+        self.outcomes: list[ReadOutcome] = []
+
+    def run(self, executor: Executor) -> None:
+        for name in self._plan.withdrawn:
+            self._forget_rows(name)
+        self._read(executor)
+        for table in (*registry().observations.values(), QUARANTINE):
+            if table.name in self._plan.reshaped:
+                self._carry_over(table)
+        self._merge(executor)
+
+    def _read(self, executor: Executor) -> None:
+        def weight(read: PlannedRead) -> int:
+            return read.size + _BYTES_PER_FILE
+
+        groups = batches(self._plan.reads, weight, _BATCH_BYTES)
+        jobs = [ReadJob(self._folders, self._settings, tuple(group)) for group in groups]
+        for outcomes, spooled in executor.map("read uploads", jobs):
+            self.outcomes += outcomes
+            for outcome in outcomes:
+                if not outcome.changed_meanwhile:
+                    self._record(outcome)
+            for piece in spooled:
+                self._spooled[piece.table, piece.period].append(piece)
+
+    def _record(self, outcome: ReadOutcome) -> None:
+        planned = outcome.planned
+        record = self._uploads.setdefault(planned.name, UploadRecord(planned.kind))
+        if not outcome.rejection:
+            record = self._forget_rows(planned.name)
+            record.sha256, record.priority = outcome.sha256, planned.source.priority
+            record.rows_read, record.notes = outcome.rows_read, outcome.notes
+            self._reread.add(planned.name)
+        record.seen_sha256, record.rejection, record.withdrawn = outcome.sha256, outcome.rejection, False
+        record.recipe = "" if outcome.try_again else planned.recipe
+
+    def _forget_rows(self, name: str) -> UploadRecord:
+        record = self._uploads[name]
+        for place in record.tallies:
+            table, period = place.split("/")
+            self._dirty.add((table, period))
+        self._uploads[name] = replace(record, sha256="", rows_read=0, notes=[], tallies={}, damaged=False)
+        return self._uploads[name]
+
+    def _carry_over(self, table: Table) -> None:
+        """Rewrite stored rows for new columns or another calendar, since their uploads may be gone."""
+        kept, aside = self._stored(table.name), self._stored(aside_of(table).name)
+        for old in sorted({*kept, *aside}):
+            files = self._draft.paths(kept[old]), self._draft.paths(aside[old])
+            for period, rows in split(rows_as_read(table, *files), table, self._settings.calendar):
+                path = spool(rows, self._draft.lake.staging)
+                self._carried[table.name, period].append(Spooled(table.name, period, len(rows), path))
+            self._dirty.add((table.name, old))
+            self._draft.replace([*kept[old], *aside[old]], {})
+
+    def _stored(self, table: str) -> dict[str, list[Part]]:
+        by_period = defaultdict(list)
+        for part in self._draft.manifest.parts_of(table):
+            if part.producer == READ:
+                by_period[part.period].append(part)
+        return by_period
+
+    def _merge(self, executor: Executor) -> None:
+        dirty = self._dirty | set(self._spooled) | set(self._carried)
+        origins = {
+            name: Origin(record.priority, record.sha256, name in self._reread)
+            for name, record in self._uploads.items()
+            if record.sha256
+        }
+        jobs = [
+            MergeJob(table, tuple(periods), origins, self._draft.lake.staging, self._settings.calendar)
+            for table in sorted({table for table, _ in dirty})
+            for periods in batches(self._period_files(table, dirty), lambda files: files.rows, BATCH_ROWS)
+        ]
+        places = {f"{table}/{period}" for table, period in dirty}
+        for record in self._uploads.values():
+            record.tallies = {place: tally for place, tally in record.tallies.items() if place not in places}
+        for job, merged in zip(jobs, executor.map("merge observations", jobs), strict=True):
+            self._draft.replace(self._parts_written_by(job), merged.parts)
+            for (name, period), tally in merged.tallies.items():
+                self._uploads[name].tallies[f"{job.table}/{period}"] = tally
+            for files in job.periods:
+                for path in (*files.spooled, *files.carried):
+                    path.unlink()
+
+    def _period_files(self, table: str, dirty: set[tuple[str, str]]) -> Iterator[PeriodFiles]:
+        kept, aside = self._stored(table), self._stored(aside_of(registry().tables[table]).name)
+        for period in sorted(period for name, period in dirty if name == table):
+            spooled, carried = self._spooled[table, period], self._carried[table, period]
+            rows = sum(p.rows for p in (*kept[period], *aside[period])) + sum(p.rows for p in (*spooled, *carried))
+            stored = self._draft.paths(kept[period]), self._draft.paths(aside[period])
+            yield PeriodFiles(period, rows, *stored, tuple(p.path for p in spooled), tuple(p.path for p in carried))
+
+    def _parts_written_by(self, job: MergeJob) -> list[Part]:
+        table, periods = registry().tables[job.table], {files.period for files in job.periods}
+        written = [(name, READ) for name in (table.name, aside_of(table).name, hashes_of(table).name)]
+        return [
+            part
+            for name, producer in (*written, (QUARANTINE.name, table.name))
+            for part in self._draft.manifest.parts_of(name)
+            if part.producer == producer and part.period in periods
+        ]

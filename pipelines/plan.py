@@ -1,0 +1,169 @@
+"""What a run has to read, drop and repair."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from roadstudy.pipelines.draft import Draft
+from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.outcome import Request
+from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.scan import Snapshot
+from roadstudy.schemas.columns import Table
+from roadstudy.schemas.errors import UsageError
+from roadstudy.schemas.ledger import QUARANTINE, aside_of, hashes_of
+from roadstudy.schemas.sections import did_you_mean
+from roadstudy.schemas.settings import Settings
+from roadstudy.schemas.source import Source, load_source, source_files
+from roadstudy.store.files import digest, file_hash
+from roadstudy.store.manifest import Part, UploadRecord
+from roadstudy.store.periods import grain_of, widen
+
+READ = "read"
+"""The producer of observation tables, and of the quarantine rows that reading gives."""
+
+
+@dataclass(frozen=True)
+class PlannedRead:
+    file: str
+    """Relative to the workspace."""
+    kind: str
+    signature: str
+    recipe: str
+    source: Source
+    rejection: str = ""
+    """Known before reading: a wrong folder or a malformed source.toml."""
+
+    @property
+    def name(self) -> str:
+        """The path as the tables hold it, which must be Unicode even if the file's name is not."""
+        return self.file.encode(errors="surrogateescape").decode(errors="backslashreplace")
+
+    @property
+    def size(self) -> int:
+        return int(self.signature.split(":")[0])
+
+
+@dataclass
+class Plan:
+    reads: list[PlannedRead] = field(default_factory=list)
+    withdrawn: list[str] = field(default_factory=list)
+    remerge: set[tuple[str, str]] = field(default_factory=set)
+    """Periods of observation tables to merge again although no upload in them changed."""
+    reshaped: list[str] = field(default_factory=list)
+    """Tables whose columns or calendar changed."""
+    ledger_changed: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+
+def shape_of(table: Table, settings: Settings) -> str:
+    columns = [(column.name, column.type, column.nullable) for column in table.columns]
+    return digest(columns, table.month_of, table.year_of, table.month_of and settings.calendar)
+
+
+def make_plan(
+    folders: Folders, draft: Draft, settings: Settings, request: Request, now: Snapshot, seen: Snapshot
+) -> Plan:
+    """Also brings the draft's ledger and parts in line with what is found."""
+    plan, uploads = Plan(), draft.manifest.uploads
+    plan.reshaped = [
+        name
+        for name, table in registry().tables.items()
+        if draft.manifest.shapes.get(name) != shape_of(table, settings)
+    ]
+    for part in list(_damaged_parts(folders, draft, now, Snapshot() if request.full else seen)):
+        _plan_repair(part, draft, plan)
+    if request.full:
+        draft.manifest.fingerprints.clear()
+    _apply_withdrawals(request, uploads, plan)
+
+    found = {read.name: read for read in _uploads_found(folders, settings, now)}
+    for name, record in uploads.items():
+        plan.ledger_changed |= record.present != (name in found)
+        record.present = name in found
+    for name, read in found.items():
+        known = uploads.get(name)
+        if known is None:
+            plan.reads.append(read)
+        elif known.withdrawn:
+            if name not in plan.withdrawn and _content_changed(folders, read, known, seen):
+                plan.reads.append(read)
+        elif request.full or known.recipe != read.recipe or _content_changed(folders, read, known, seen):
+            plan.reads.append(read)
+    return plan
+
+
+def _uploads_found(folders: Folders, settings: Settings, now: Snapshot) -> Iterator[PlannedRead]:
+    kinds = registry().kinds
+    recipes = {
+        name: digest(kind.version, settings.model_dump(include=set(kind.settings))) for name, kind in kinds.items()
+    }
+    settings_files = {folders.root / file for file in now.raw if file.endswith(".toml")}
+    sources: dict[tuple[Path, ...], tuple[Source, str, str]] = {}
+    for file, signed in sorted(now.raw.items()):
+        if file.endswith(".toml"):
+            continue
+        path = folders.root / file
+        folder = file.split("/")[1] if file.count("/") > 1 else ""
+        kind = folder.lower() if folder.lower() in kinds else folder
+        beside = tuple(f for f in source_files(path, folders.raw) if f in settings_files) if settings_files else ()
+        if beside not in sources:
+            sources[beside] = _load_source(path, folders)
+        source, source_digest, rejection = sources[beside]
+        if kind not in kinds:
+            rejection = f"it is not in the folder of a survey kind.{did_you_mean(kind, kinds)} "
+            rejection += f"Move it to raw/<kind>/, one of: {', '.join(sorted(kinds))}."
+        yield PlannedRead(file, kind, signed, digest(recipes.get(kind), source_digest, rejection), source, rejection)
+
+
+def _load_source(path: Path, folders: Folders) -> tuple[Source, str, str]:
+    try:
+        source = load_source(path, folders.raw)
+    except (UsageError, OSError) as error:
+        return Source(), "", str(error)
+    return source, digest(source.model_dump(exclude_defaults=True)), ""
+
+
+def _content_changed(folders: Folders, read: PlannedRead, known: UploadRecord, seen: Snapshot) -> bool:
+    if seen.raw.get(read.file) == read.signature:
+        return False
+    try:
+        return file_hash(folders.root / read.file) != known.seen_sha256
+    except OSError:
+        return True
+
+
+def _apply_withdrawals(request: Request, uploads: dict[str, UploadRecord], plan: Plan) -> None:
+    for name in request.withdraw:
+        if not uploads[name].withdrawn:
+            uploads[name].withdrawn = True
+            plan.withdrawn.append(name)
+    for name in request.reinstate:
+        if uploads[name].withdrawn:
+            del uploads[name]
+            plan.ledger_changed = True
+
+
+def _damaged_parts(folders: Folders, draft: Draft, now: Snapshot, seen: Snapshot) -> Iterator[Part]:
+    for part in draft.manifest.all_parts():
+        signed = now.lake.get(f"lake/{part.file}")
+        unchanged = signed is not None and signed == seen.lake.get(f"lake/{part.file}")
+        if not unchanged and (signed is None or file_hash(folders.lake.folder / part.file) != part.sha256):
+            yield part
+
+
+def _plan_repair(part: Part, draft: Draft, plan: Plan) -> None:
+    plan.warnings.append(f"lake/{part.file} was missing or damaged, and was rebuilt.")
+    draft.mark_damaged(part)
+    if step := registry().steps.get(part.producer):
+        draft.manifest.fingerprints.get(step.name, {}).pop(widen(part.period, step.grain), None)
+    for table in (*registry().observations.values(), QUARANTINE):
+        holds_rows = part.producer == READ and part.table in (table.name, aside_of(table).name)
+        if holds_rows or part.producer == table.name or part.table == hashes_of(table).name:
+            plan.remerge.add((table.name, widen(part.period, grain_of(table))))
+        for record in draft.manifest.uploads.values() if holds_rows else ():
+            if f"{table.name}/{part.period}" in record.tallies:
+                record.recipe, record.damaged = "", True

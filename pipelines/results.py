@@ -1,0 +1,81 @@
+"""Bringing the result tables of the draft up to date, a wave of steps at a time."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from roadstudy.pipelines.declarations import Step
+from roadstudy.pipelines.draft import Draft
+from roadstudy.pipelines.executors import Executor, batches
+from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.staleness import StepState, arguments_of
+from roadstudy.schemas.settings import Settings
+from roadstudy.schemas.sites import SITES
+from roadstudy.store.files import digest
+
+if TYPE_CHECKING:
+    from roadstudy.pipelines.computing import ComputeJob
+
+
+class Results:
+    def __init__(self, draft: Draft, settings: Settings) -> None:
+        self._draft, self._settings, self._manifest = draft, settings, draft.manifest
+        self.failures: list[str] = []
+
+    def any_stale(self) -> bool:
+        states = (StepState(step, self._manifest) for step in registry().steps.values())
+        return any(state.gone() or self._stale(state) for state in states)
+
+    def run(self, executor: Executor) -> None:
+        self._drop_retired_steps()
+        for wave in registry().waves():
+            work = [job for step in wave for job in self._jobs(step)]
+            work.sort(key=lambda item: -item[0].rows)
+            jobs = [job for job, _, _ in work]
+            for (job, state, stale), computed in zip(work, executor.map("compute results", jobs), strict=True):
+                # After a failure the old rows go too: they would pass for current ones.
+                self._draft.replace(state.outputs(set(job.periods)), computed.parts)
+                known = self._manifest.fingerprints.setdefault(job.step, {})
+                known.update({period: "" if computed.failure else stale[period] for period in job.periods})
+                self.failures += filter(None, [computed.failure])
+
+    def _jobs(self, step: Step) -> Iterator[tuple["ComputeJob", StepState, dict[str, str]]]:
+        from roadstudy.pipelines.computing import ComputeJob
+        from roadstudy.pipelines.merging import BATCH_ROWS
+
+        state = StepState(step, self._manifest)
+        gone = state.gone()
+        self._draft.replace(state.outputs(gone), {})
+        for period in gone:
+            self._manifest.fingerprints.get(step.name, {}).pop(period, None)
+        stale = self._stale(state)
+        site_files = self._draft.paths(self._manifest.parts_of(SITES.name))
+        for periods in batches(stale, state.rows, BATCH_ROWS):
+            files = {
+                argument.keyword: self._draft.paths(
+                    dict.fromkeys(p for one in periods for p in state.parts(argument, one))
+                )
+                for argument in arguments_of(step)
+            }
+            rows, staging = sum(map(state.rows, periods)), self._draft.lake.staging
+            yield ComputeJob(step.name, tuple(periods), rows, files, site_files, self._settings, staging), state, stale
+
+    def _stale(self, state: StepState) -> dict[str, str]:
+        return state.stale(self._settings, self._facts_digest(state.step)) if state.periods else {}
+
+    def _facts_digest(self, step: Step) -> str:
+        """Of just the facts that the step uses, so that a new site name recomputes nothing."""
+        files = self._draft.paths(self._manifest.parts_of(SITES.name))
+        if not step.site_facts or not files:
+            return ""
+        from roadstudy.pipelines.computing import facts_of
+        from roadstudy.store.parquet import read_parts
+
+        facts = facts_of(read_parts(files, SITES, ("site_id", *step.site_facts)), step.site_facts)
+        return digest(facts.to_csv(index=False)) if len(facts) else ""
+
+    def _drop_retired_steps(self) -> None:
+        steps = registry().steps
+        written = {(step.name, table.name) for step in steps.values() for table in step.outputs}
+        parts = [p for p in self._manifest.all_parts() if p.producer in self._manifest.fingerprints]
+        self._draft.replace([part for part in parts if (part.producer, part.table) not in written], {})
+        self._manifest.fingerprints = {k: v for k, v in self._manifest.fingerprints.items() if k in steps}

@@ -1,0 +1,94 @@
+"""A run, from looking at the workspace to publishing. Prefect and `--direct` differ only in the executor."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from roadstudy.pipelines import history, scan
+from roadstudy.pipelines.executors import Executor, Job, Progress, T
+from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.lock import exclusive
+from roadstudy.pipelines.outcome import Request, RunResult, counted
+from roadstudy.schemas.errors import RoadstudyError, UsageError
+
+
+def run(folders: Folders, request: Request, executor: Executor, progress: Progress | None = None) -> RunResult:
+    result = _locked_run(folders, request, _Reporting(executor, progress) if progress else executor)
+    assert result is not None
+    return result
+
+
+def run_if_idle(folders: Folders, request: Request) -> RunResult | None:
+    """The result of a run that has nothing to do; None, with nothing changed, if there is work."""
+    return _locked_run(folders, request, None)
+
+
+def _locked_run(folders: Folders, request: Request, executor: Executor | None) -> RunResult | None:
+    folders.require_workspace()
+    started = datetime.datetime.now(datetime.UTC)
+    with exclusive(folders, request.wait_s):
+        try:
+            result = _attempt(folders, request, executor)
+        except UsageError:
+            raise
+        except Exception as error:
+            folders.lake.abandon()
+            failure = _explained(error, folders)
+            history.record(folders, started, RunResult(failures=[str(failure)]))
+            if failure is error:
+                raise
+            raise failure from error
+        if result is not None:
+            history.record(folders, started, result)
+            _mention_earlier_rejections(folders, result)
+        return result
+
+
+def _attempt(folders: Folders, request: Request, executor: Executor | None) -> RunResult | None:
+    folders.lake.recover()
+    now, seen = scan.look(folders), scan.recall(folders)
+    if replace(request, wait_s=0) == Request() and now.same_files(seen):
+        return RunResult()
+
+    from roadstudy.pipelines.update import Update
+
+    try:
+        return Update(folders, request, now, seen).run(executor)
+    except (OSError, ValueError):
+        # A file can rot without its date changing, which shows only when it is read.
+        folders.lake.recover()
+        careful = Update(folders, request, scan.look(folders), replace(seen, lake={}))
+        if not careful.found_damage:
+            raise
+        return careful.run(executor)
+
+
+def _explained(error: Exception, folders: Folders) -> Exception:
+    if isinstance(error, OSError | MemoryError):
+        return RoadstudyError(
+            f"the run in {folders.root} stopped: {str(error) or 'not enough memory'}. The tables are whole. "
+            "Check the disk's free space and permissions; the next run takes up the work."
+        )
+    return error
+
+
+def _mention_earlier_rejections(folders: Folders, result: RunResult) -> None:
+    uploads = folders.lake.manifest().uploads.values()
+    earlier = sum(bool(u.rejection) and u.present and not u.withdrawn for u in uploads) - len(result.rejected)
+    if earlier > 0:
+        result.warnings.append(
+            f"Still rejected from earlier runs: {counted(earlier, 'upload')}. See `roadstudy status`."
+        )
+
+
+@dataclass(frozen=True)
+class _Reporting:
+    executor: Executor
+    progress: Progress
+
+    def map(self, stage: str, jobs: Sequence[Job[T]]) -> Iterator[T]:
+        if jobs:
+            self.progress(stage, 0, len(jobs))
+        for done, result in enumerate(self.executor.map(stage, jobs), 1):
+            self.progress(stage, done, len(jobs))
+            yield result

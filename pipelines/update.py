@@ -1,0 +1,119 @@
+"""One pass over a workspace in which something may have changed: plan, ingest, compute, publish."""
+
+from roadstudy.pipelines import scan
+from roadstudy.pipelines.draft import Draft
+from roadstudy.pipelines.executors import Executor
+from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.ledger import ledger_row
+from roadstudy.pipelines.outcome import Request, RunResult
+from roadstudy.pipelines.plan import make_plan, shape_of
+from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.results import Results
+from roadstudy.schemas.ledger import UPLOADS
+from roadstudy.schemas.settings import load_settings
+from roadstudy.schemas.vocabulary import ALL
+from roadstudy.store import catalog
+from roadstudy.store.files import digest, file_hash
+
+_EMPTY = "empty"
+"""The producer of a table's file without rows, which keeps a glob of the table valid."""
+
+
+class Update:
+    def __init__(self, folders: Folders, request: Request, now: scan.Snapshot, seen: scan.Snapshot) -> None:
+        self._folders, self._now, self._seen = folders, now, seen
+        self._settings = load_settings(folders.root)
+        self._draft = Draft(folders.lake, folders.lake.manifest())
+        self._plan = make_plan(folders, self._draft, self._settings, request, now, seen)
+        self.found_damage = bool(self._plan.warnings)
+        self._result = RunResult(warnings=list(self._plan.warnings))
+        self._unfinished: list[str] = []
+
+    def run(self, executor: Executor | None) -> RunResult | None:
+        """Without an executor, only finish if there is no work."""
+        results = Results(self._draft, self._settings)
+        if self._plan or results.any_stale():
+            if executor is None:
+                return None
+            self._work(executor, results)
+        self._finish()
+        return self._result
+
+    def _work(self, executor: Executor, results: Results) -> None:
+        from roadstudy.pipelines.ingest import Ingest
+
+        self._folders.make_key()
+        self._folders.lake.begin()
+        self._leave_arriving_files()
+        ingest = Ingest(self._folders, self._draft, self._settings, self._plan)
+        ingest.run(executor)
+        results.run(executor)
+        if results.failures:
+            self._raise_if_damaged()
+        ledger = {name: ledger_row(name, record) for name, record in self._draft.manifest.uploads.items()}
+        self._write_ledger([vars(row) for row in ledger.values()])
+        self._write_empty_files()
+        changed = self._draft.publish()
+
+        outcomes = ingest.outcomes
+        done = [outcome.planned.name for outcome in outcomes if not outcome.changed_meanwhile]
+        self._unfinished += [o.planned.file for o in outcomes if o.changed_meanwhile or o.try_again]
+        self._result.waiting += [outcome.planned.name for outcome in outcomes if outcome.changed_meanwhile]
+        self._result.uploads = [ledger[name] for name in (*done, *self._plan.withdrawn)]
+        self._result.tables = [name for name in changed if not name.startswith("_")]
+        self._result.failures = results.failures
+
+    def _leave_arriving_files(self) -> None:
+        signatures = {read.file: read.signature for read in self._plan.reads}
+        arriving = scan.still_arriving(self._folders, signatures, self._settings.nightly.settle_s)
+        self._result.waiting += [read.name for read in self._plan.reads if read.file in arriving]
+        self._unfinished += arriving
+        self._plan.reads = [read for read in self._plan.reads if read.file not in arriving]
+
+    def _raise_if_damaged(self) -> None:
+        for part in self._draft.manifest.all_parts():
+            if file_hash(self._draft.path(part)) != part.sha256:
+                raise OSError(f"lake/{part.file} is damaged")
+
+    def _write_ledger(self, rows: list[dict[str, object]]) -> None:
+        import pandas as pd
+
+        from roadstudy.pipelines.outputs import Outputs
+
+        outputs = Outputs(self._folders.lake.staging, "ledger", self._settings.calendar)
+        outputs.add(UPLOADS, pd.DataFrame(rows))
+        self._draft.replace(self._draft.manifest.parts_of(UPLOADS.name), outputs.close())
+
+    def _write_empty_files(self) -> None:
+        from roadstudy.pipelines.outputs import Outputs
+
+        manifest = self._draft.manifest
+        outputs = Outputs(self._folders.lake.staging, _EMPTY, self._settings.calendar)
+        for table in registry().public_tables():
+            present = any(part.producer == _EMPTY for part in manifest.parts.get(table.name, {}).values())
+            if not present or table.name in self._plan.reshaped:
+                outputs.open(table, ALL)
+        self._draft.replace([], outputs.close())
+        manifest.shapes = {name: shape_of(table, self._settings) for name, table in registry().tables.items()}
+
+    def _finish(self) -> None:
+        lake, after = self._folders.lake, self._now
+        sql = catalog.definitions(lake, registry().public_tables())
+        after.catalog = digest(sql)
+        signed = after.lake.get(f"lake/{lake.catalog.name}")
+        if (
+            after.catalog != self._seen.catalog
+            or not signed
+            or signed != self._seen.lake.get(f"lake/{lake.catalog.name}")
+        ):
+            try:
+                catalog.write_catalog(lake, sql)
+            except PermissionError:
+                after.catalog = after.context = ""
+                self._result.warnings.append("lake/catalog.duckdb is open elsewhere; the next run renews it.")
+        if self._unfinished or self._result.failures:
+            after.context = ""
+        for file in self._unfinished:
+            del after.raw[file]
+        after.lake = scan.look_at_lake(self._folders)
+        scan.remember(self._folders, after)

@@ -1,0 +1,146 @@
+"""Frames to and from Parquet, in the types that the table declares."""
+
+from collections.abc import Collection, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from roadstudy.schemas.columns import Column, Table
+from roadstudy.schemas.frames import complete, conform, stack
+from roadstudy.store.files import file_hash
+
+# Small enough that a query for one site skips most of a month.
+_ROW_GROUP_ROWS = 131_072
+_TYPES = {
+    "text": pa.string(),
+    "label": pa.dictionary(pa.int32(), pa.string()),
+    "int": pa.int64(),
+    "float": pa.float64(),
+    "bool": pa.bool_(),
+    "date": pa.date32(),
+    "local": pa.timestamp("us"),
+    "utc": pa.timestamp("us", "UTC"),
+}
+_PANDAS_TYPES = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+
+
+@cache
+def arrow_schema(table: Table) -> pa.Schema:
+    return pa.schema([pa.field(c.name, _TYPES[c.type], nullable=c.nullable) for c in table.columns])
+
+
+class PartWriter:
+    """Writes conformed frames to one file. The same rows give the same bytes, so a hash tells if they changed."""
+
+    def __init__(self, path: Path, table: Table) -> None:
+        self.path, self.table, self.rows = path, table, 0
+        stepping = [c.name for c in table.columns if c.type in ("local", "utc", "date") or c.name == "line"]
+        self._writer = pq.ParquetWriter(
+            path,
+            arrow_schema(table),
+            compression="zstd",
+            compression_level=1,
+            use_dictionary=[name for name in table.names if name not in stepping],
+            column_encoding=dict.fromkeys(stepping, "DELTA_BINARY_PACKED"),
+            write_statistics=[name for name in table.names if name == "site_id" or name in stepping],
+            write_page_checksum=True,
+            write_batch_size=16_384,
+            store_schema=False,
+        )
+
+    def write(self, frame: pd.DataFrame) -> None:
+        arrays = [_to_arrow(frame, column) for column in self.table.columns]
+        self._writer.write_table(pa.table(arrays, schema=arrow_schema(self.table)), _ROW_GROUP_ROWS)
+        self.rows += len(frame)
+
+    def close(self) -> str:
+        """Returns the file's hash."""
+        self._writer.close()
+        return file_hash(self.path)
+
+
+def read_parts(
+    files: Sequence[Path], table: Table, columns: Sequence[str] | None = None, sites: Collection[str] | None = None
+) -> pd.DataFrame:
+    """The rows of the files, in order. Columns without a value are left out if they are nullable."""
+    wanted = [column for column in table.columns if columns is None or column.name in columns]
+    if not files:
+        return complete(pd.DataFrame(), table)[[column.name for column in wanted]]
+    pieces = [_read_arrow(file, wanted, sites if "site_id" in table.names else None) for file in files]
+    joined = pa.concat_tables(pieces, promote_options="default")
+    series = {
+        column.name: _to_pandas(joined[column.name], column)
+        for column in wanted
+        if column.name in joined.column_names
+        and not (column.nullable and joined[column.name].null_count == joined.num_rows)
+    }
+    return conform(pd.DataFrame(series, index=pd.RangeIndex(joined.num_rows), copy=False), table)
+
+
+def site_rows(files: Sequence[Path]) -> pd.Series:
+    """How many rows each site has in the files."""
+    counts = [
+        pq.ParquetFile(file, read_dictionary=["site_id"]).read(["site_id"])["site_id"].to_pandas().value_counts()
+        for file in files
+    ]
+    frames = [pd.DataFrame({"site_id": count.index.astype("str"), "rows": count.to_numpy()}) for count in counts]
+    return stack(frames).groupby("site_id")["rows"].sum() if frames else pd.Series([], dtype="int64")
+
+
+def _read_arrow(path: Path, wanted: Sequence[Column], sites: Collection[str] | None) -> pa.Table:
+    with pa.OSFile(str(path)) as source:
+        metadata = pq.read_metadata(source)
+        stored = metadata.schema.names
+        labels = [column.name for column in wanted if column.type == "label" and column.name in stored]
+        file = pq.ParquetFile(source, metadata=metadata, read_dictionary=labels, page_checksum_verification=True)
+        names = [column.name for column in wanted if column.name in stored]
+        if sites is None:
+            return file.read(names, use_threads=False)
+        index = stored.index("site_id")
+        groups = [
+            group
+            for group in range(metadata.num_row_groups)
+            if _may_hold(metadata.row_group(group).column(index).statistics, sites)
+        ]
+        rows = file.read_row_groups(groups, list(dict.fromkeys([*names, "site_id"])), use_threads=False)
+        return rows.filter(pc.is_in(rows["site_id"], pa.array(sites, pa.string()))).select(names)
+
+
+def _may_hold(statistics: Any, sites: Collection[str]) -> bool:
+    if statistics is None or not statistics.has_min_max:
+        return True
+    low, high = statistics.min, statistics.max
+    return any(low <= site <= high for site in sites)
+
+
+def _to_pandas(values: pa.ChunkedArray, column: Column) -> pd.Series:
+    if column.type == "date":
+        values = values.cast(pa.timestamp("us"))
+    return values.to_pandas(types_mapper=_PANDAS_TYPES.get if column.nullable else None)
+
+
+def _to_arrow(frame: pd.DataFrame, column: Column) -> Any:
+    arrow_type = _TYPES[column.type]
+    if column.name not in frame:
+        return pa.nulls(len(frame), arrow_type)
+    values = frame[column.name]
+    if column.type != "label":
+        return pa.array(values, from_pandas=True).cast(arrow_type)
+    # Unused categories are dropped: they depend on what else was in the batch.
+    codes, categories = values.array.codes, values.array.categories
+    blank = codes < 0 if column.nullable else None
+    if len(categories) > 1 or column.nullable:
+        used = np.zeros(len(categories) + 1, bool)
+        used[codes] = True
+        if not used[:-1].all():
+            codes, categories = (np.cumsum(used) - 1)[codes], categories[used[:-1]]
+    if not len(categories):
+        return pa.nulls(len(frame), arrow_type)
+    indices = pa.array(codes.astype(np.int32), mask=blank)
+    return pa.DictionaryArray.from_arrays(indices, pa.array(categories.tolist(), pa.string()), safe=False)
