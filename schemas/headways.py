@@ -83,6 +83,9 @@ SITE_FACTS: tuple[Column, ...] = (
 class HeadwaySettings(Section):
     max_gap_s: float = Field(5.0, gt=0, description="An unmarked queue ends before the first headway above this")
     max_heavy_gap_s: float = Field(10.0, gt=0, description="The same limit for a heavy vehicle's own headway")
+    max_first_gap_s: float | None = Field(
+        None, gt=0, description="A first vehicle later than this after green met no queue; no limit by default"
+    )
     saturated_from: int = Field(5, ge=2, le=20, description="The first queue position that discharges at saturation")
     car_classes: tuple[str, ...] = Field(
         ("car", "taxi", "unknown"), min_length=1, description="The classes that count as passenger cars"
@@ -96,7 +99,7 @@ class HeadwaySettings(Section):
     saturated_above: float = Field(
         0.95, gt=0, le=1, description="The regime is `saturated` from this degree of saturation up to 1"
     )
-    min_cycles: int = Field(5, ge=2, description="The fewest cycles for an interval, and queues for a regression")
+    min_cycles: int = Field(5, ge=2, description="The fewest cycles that give an interval")
     bootstrap_samples: int = Field(1000, ge=100, le=20000, description="Resamples of the cycles")
     confidence: float = Field(0.95, gt=0, lt=1, description="Level of the intervals")
     seed: int = Field(0, ge=0, description="Seed of the bootstrap")

@@ -13,9 +13,11 @@ from roadstudy.transforms.pce.formulas import (
     speed_difference_pce,
     walker_pce,
 )
+from roadstudy.transforms.pce.regressions import branston_pce, queue_clearance_pce, radhakrishnan_pce, webster_pce
 
 __all__ = [
     "afandizadeh_pce",
+    "branston_pce",
     "d_pce",
     "d_pce_from_means",
     "d_pce_from_totals",
@@ -24,6 +26,9 @@ __all__ = [
     "headway_ratio_pce",
     "heavy_vehicle_factor",
     "molina_pce",
+    "queue_clearance_pce",
+    "radhakrishnan_pce",
     "speed_difference_pce",
     "walker_pce",
+    "webster_pce",
 ]

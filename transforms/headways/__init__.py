@@ -1,0 +1,3 @@
+"""Headway logs to saturation flow and passenger-car equivalents. The formulas are in `delay` and `pce`."""
+
+__all__: list[str] = []
