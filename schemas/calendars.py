@@ -32,6 +32,11 @@ def month_start(numbers: ArrayLike, calendar: Calendar) -> NDArray[Any]:
     return np.asarray(_month_starts(calendar)[np.asarray(numbers) - _YEARS[calendar].start * 12])
 
 
+def days_in_month(times: ArrayLike, calendar: Calendar) -> NDArray[np.int64]:
+    month = month_number(times, calendar)
+    return np.asarray(month_start(month + 1, calendar) - month_start(month, calendar)).astype(np.int64)
+
+
 def days_in_year(years: ArrayLike, calendar: Calendar) -> NDArray[np.int64]:
     first = np.asarray(years) * 12
     return np.asarray(month_start(first + 12, calendar) - month_start(first, calendar)).astype(np.int64)

@@ -24,6 +24,20 @@ SITE_FACTS = (
     Column("vehicle_length_m", "float", "Mean vehicle length over the loop", "m", above=0, aka=("vehicle length",)),
 )
 
+# Zandi's table 6-1 for signals; an unclassified vehicle counts as a car.
+DEFAULT_PCU = {
+    "car": 1.0,
+    "taxi": 1.0,
+    "van": 1.0,
+    "bus": 2.25,
+    "truck": 1.75,
+    "heavy": 1.75,
+    "motorcycle": 0.33,
+    "bicycle": 0.2,
+    "pedestrian": 0.0,
+    "unclassified": 1.0,
+}
+
 
 class VolumeSettings(Section):
     complete_coverage: float = Field(0.95, gt=0, le=1, description="The coverage from which a day or hour is complete")

@@ -46,6 +46,7 @@ class Groups:
 
     def _settle(self, codes: Integers) -> None:
         self._order = sort_order(codes)
+        self.in_order = self._order is None
         self._starts = run_starts(self._sorted(codes))
         self.sizes = np.diff(self._starts, append=len(codes))
         self.first_rows = self._starts if self._order is None else self._order[self._starts]
