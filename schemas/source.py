@@ -1,10 +1,11 @@
 """`source.toml` and `<file name>.toml`: what an upload does not say about itself."""
 
 import datetime
+import re
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, field_validator
 
 from roadstudy.schemas.sections import Section, TimeZone, parse_section, read_toml
 
@@ -19,7 +20,7 @@ class Source(Section):
     study: str | None = Field(None, description="Separates repeat surveys of a site; default: the year")
     date: datetime.date | None = Field(None, description="The date, for a file that has only times")
     timezone: TimeZone | None = Field(None, description="The zone of the file's times, if not the workspace's")
-    date_order: Literal["dmy", "mdy"] | None = Field(None, description="How to read 03/04/2024")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="How to read 03/04/2024 or 03/04/24")
     speed_unit: Literal["kmh", "mph", "ms"] | None = Field(None, description="The unit of speeds")
     length_unit: Literal["km", "m", "mi", "ft"] | None = Field(None, description="The unit of lengths")
     interval_label: Literal["start", "end"] | None = Field(None, description="Which end of its interval a time marks")
@@ -30,10 +31,36 @@ class Source(Section):
     columns: dict[str, str] = Field(default_factory=dict, description="our name = their header")
     classes: dict[str, str] = Field(default_factory=dict, description="their label = our class")
 
+    encoding: str | None = Field(None, description="The code page of a text file, such as `cp1251`")
+    delimiter: str | None = Field(None, min_length=1, max_length=1, description="What separates the cells of a line")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, which decides what 1,250 is")
     interval_s: int | None = Field(None, gt=0, le=86400, description="Length of a counting interval, in seconds")
     axle_factor: float | None = Field(None, gt=0, le=1, description="Vehicles per counted axle, such as 0.48")
     trap_length_m: float | None = Field(None, gt=0, description="Length of the speed trap, for trap times")
     frame_rate: float | None = Field(None, gt=0, description="Frames per second, for frame numbers")
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            b"a".decode(name, "ignore")
+        except (LookupError, ValueError):
+            raise ValueError("no such encoding; use a name such as 'utf-8' or 'cp1256'") from None
+        return name
+
+    @field_validator("missing", "sheets", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: object) -> object:
+        return value if isinstance(value, list | tuple | None) else [value]
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _either_calendar(cls, value: object) -> object:
+        """No survey is from the 14th century: such a year is Jalali."""
+        from roadstudy.schemas.calendars import from_jalali
+
+        written = re.fullmatch(r"(1[34]\d\d)[-/](\d\d?)[-/](\d\d?)", str(value))
+        return from_jalali(*map(int, written.groups())) if written else value
 
 
 def source_files(upload: Path, top: Path) -> list[Path]:

@@ -1,0 +1,205 @@
+"""Telling files apart by their content, and opening them. Archives are read in memory: nothing is extracted."""
+
+import gzip
+import io
+import lzma
+import re
+import struct
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+
+from roadstudy.readers.files import limits
+from roadstudy.readers.files.decoding import decode
+from roadstudy.readers.files.delimited import text_grid
+from roadstudy.readers.files.extents import check_zipped_workbook
+from roadstudy.readers.files.grid import Grid
+from roadstudy.readers.files.markup import is_markup, markup_grids
+from roadstudy.readers.files.workbooks import parquet_grid, workbook_grids
+from roadstudy.readers.values.text import clean, shown
+from roadstudy.schemas.errors import UnreadableUpload
+from roadstudy.schemas.source import Source
+
+_OLE = b"\xd0\xcf\x11\xe0"
+_EXPORT = "Export the table as CSV or xlsx from the program that made it."
+_REPACK = "Unpack it, or pack it as zip."
+_REFUSED = (
+    (rb"\s*%PDF", "a PDF", "Ask for the CSV or Excel export that the report was printed from."),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*", "an image", "Type the sheet into CSV or xlsx."),
+    (rb"(?s)....ftyp|RIFF....(AVI|WEBP)", "a video or photograph", "Upload the log that was made from it."),
+    (rb"Rar!\x1a", "a RAR archive", _REPACK),
+    (rb"7z\xbc\xaf", "a 7z archive", _REPACK),
+    (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd", "a bzip2, xz or zstd archive", _REPACK),
+    (rb"(?s).{257}ustar", "a tar archive", _REPACK),
+    (rb"SQLite format|(?s:....)Standard (Jet|ACE)|(?s:.{8})DUCK", "a database", _EXPORT),
+    (rb"\{\\rtf", "an RTF document", _EXPORT),
+    (rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"', "JSON", _EXPORT),
+    (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the file itself with `git lfs pull`."),
+)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error, EOFError, OSError, ValueError, OverflowError)
+_NOT_DATA = re.compile(r"(^|/)(\.[^./]|~\$|__MACOSX/|thumbs\.db$|desktop\.ini$)|\.toml$|/$", re.IGNORECASE)
+
+
+def open_grids(path: Path, source: Source, note: Callable[[str], None]) -> Iterator[Grid]:
+    """The sheets of an upload. An archive member that cannot be opened is noted, unless none can."""
+    choice = _SheetChoice(source.sheets, note)
+    failures, found = [], False
+    for member, content in members(path):
+        try:
+            for grid in _grids(content, member, source, choice):
+                grid.member, found = member, True
+                yield grid
+        except UnreadableUpload as error:
+            if not member:
+                raise
+            if choice.names_member(member):
+                failures.append(f"{shown(member, 80)} was not read: {error}")
+    choice.check()
+    if not found:
+        raise UnreadableUpload(failures[0] if failures else "the file is empty. Copy or export it again.")
+    for failure in failures:
+        note(failure)
+
+
+def members(path: Path) -> Iterator[tuple[str, bytes]]:
+    """The files in an archive, by name, or the file itself, unpacked and with no name."""
+    size = path.stat().st_size
+    limits.check_bytes(size)
+    return _Unpacker(size).unpack("", path.read_bytes(), 0)
+
+
+class _Unpacker:
+    """Counts what all levels of an archive unpack to."""
+
+    def __init__(self, packed: int) -> None:
+        self.packed, self.unpacked, self.count = packed, 0, 0
+
+    def unpack(self, name: str, content: bytes, depth: int) -> Iterator[tuple[str, bytes]]:
+        if not content.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
+            yield name, content
+            return
+        if depth > limits.MAX_NESTING:
+            raise UnreadableUpload(f"archives are nested past the limit of {limits.MAX_NESTING}. Unpack them.")
+        if content.startswith(b"\x1f\x8b"):
+            yield from self.unpack(name, self._gunzip(content), depth + 1)
+            return
+        with _reading_archive():
+            archive = zipfile.ZipFile(io.BytesIO(content))
+        self._spend(sum(member.file_size for member in archive.infolist()), len(archive.infolist()))
+        if {"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(archive.namelist()):
+            yield name, content
+            return
+        for member in sorted(archive.infolist(), key=lambda member: member.filename):
+            inner = _member_name(member)
+            if not member.is_dir() and not _NOT_DATA.search(inner):
+                limits.check_bytes(member.file_size, shown(inner, 80))
+                with _reading_archive(), archive.open(member) as stream:
+                    unpacked = stream.read(member.file_size + 1)
+                yield from self.unpack(f"{name}/{inner}".lstrip("/"), unpacked, depth + 1)
+
+    def _gunzip(self, content: bytes) -> bytes:
+        size = 0
+        # Measure first, so that a bomb is refused without being held.
+        with _reading_archive(), gzip.open(io.BytesIO(content)) as stream:
+            while piece := stream.read(limits.MEGABYTE):
+                size += len(piece)
+                limits.check_bytes(size, "the unpacked part of the file")
+                self._spend(len(piece), 0)
+            stream.seek(0)
+            return stream.read()
+
+    def _spend(self, size: int, count: int) -> None:
+        self.unpacked += size
+        self.count += count
+        limits.check_expansion(self.unpacked, self.packed)
+        if self.count > limits.MAX_MEMBERS:
+            raise UnreadableUpload(f"the archive holds more than the limit of {limits.MAX_MEMBERS:,} files. Split it.")
+
+
+@contextmanager
+def _reading_archive() -> Iterator[None]:
+    try:
+        yield
+    except NotImplementedError:
+        raise UnreadableUpload("the archive is damaged, or packed by an unusual method. Unpack it.") from None
+    except RuntimeError:
+        raise UnreadableUpload("the archive has a password. Unpack it and upload its files.") from None
+    except _DAMAGE:
+        raise UnreadableUpload("the archive or workbook is damaged or half-written. Copy or save it again.") from None
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    """Only ever a label, but one that could not lead out of a folder either."""
+    parts = clean(member.filename).replace("\\", "/").split("/")
+    return "/".join(part for part in parts if part.strip(".") and not part.endswith(":")) or "unnamed"
+
+
+class _SheetChoice:
+    """The `sheets` setting. Without it, hidden sheets are left out."""
+
+    def __init__(self, names: tuple[str, ...] | None, note: Callable[[str], None]) -> None:
+        self.asked = {clean(name).casefold(): name for name in names or ()}
+        self.note = note
+        self.seen: list[str] = []
+        self.found: set[str] = set()
+
+    def names_member(self, member: str) -> bool:
+        return not self.asked or self.wants(member, "")
+
+    def wants(self, member: str, sheet: str, hidden: bool = False) -> bool:
+        if not self.asked or not (member or sheet):
+            if hidden:
+                self.note(f"the hidden sheet {shown(sheet)} was not read; name it in `sheets` to read it")
+            return not hidden
+        path = PurePosixPath(member)
+        names = {clean(name).casefold() for name in (sheet, member, path.name, path.stem, f"{member}/{sheet}")}
+        self.seen.append(sheet or member)
+        self.found |= names & self.asked.keys()
+        return bool(names & self.asked.keys())
+
+    def check(self) -> None:
+        lacking = [repr(name) for folded, name in self.asked.items() if folded not in self.found]
+        if lacking and self.seen:
+            problem = f"`sheets` names {', '.join(lacking)}, but the file has {', '.join(map(shown, self.seen[:20]))}"
+            if not self.found:
+                raise UnreadableUpload(f"{problem}. Correct source.toml.")
+            self.note(problem)
+
+
+def _grids(content: bytes, member: str, source: Source, choice: _SheetChoice) -> list[Grid]:
+    for pattern, what, remedy in _REFUSED:
+        if re.match(pattern, content[:512]):
+            raise UnreadableUpload(f"the file is {what}, which is not read. {remedy}")
+    if content.startswith((_OLE, b"PK\x03\x04")):
+        how = {"format": _workbook_format(content)}
+        grids = workbook_grids(content, lambda sheet, hidden: choice.wants(member, sheet, hidden))
+    elif content.startswith(b"PAR1"):
+        how, grids = {"format": "Parquet"}, [parquet_grid(content)] if choice.wants(member, "") else []
+    else:
+        text, encoding = decode(content, source.encoding)
+        how = {"format": "HTML or XML" if is_markup(text) else "text", "encoding": encoding}
+        if is_markup(text):
+            grids = [grid for grid in markup_grids(text) if choice.wants(member, grid.sheet)]
+        else:
+            grids = [text_grid(text, source.delimiter)] if text and choice.wants(member, "") else []
+    for grid in grids:
+        grid.how = how | grid.how
+    return [grid for grid in grids if len(grid.values) > 1]
+
+
+def _workbook_format(content: bytes) -> str:
+    if content.startswith(_OLE):
+        if "WordDocument".encode("utf-16-le") in content and "Workbook".encode("utf-16-le") not in content:
+            raise UnreadableUpload(f"the file is a Word document, which is not read. {_EXPORT}")
+        return "xls"
+    with _reading_archive():
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        names = set(archive.namelist())
+        if names & {"word/document.xml", "ppt/presentation.xml"}:
+            raise UnreadableUpload(f"the file is a Word or PowerPoint document, which is not read. {_EXPORT}")
+        if "xl/workbook.bin" in names:
+            raise UnreadableUpload("the file is a binary workbook (xlsb), which is not read. Save it as xlsx.")
+        check_zipped_workbook(archive)
+    return "ods" if "content.xml" in names else "xlsx"

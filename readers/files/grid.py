@@ -1,0 +1,76 @@
+"""A sheet, or a text file, as cells of text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from roadstudy.readers.files.limits import check_shape
+from roadstudy.readers.values.text import Mask, Texts, as_texts, clean, distinct
+
+
+@dataclass(eq=False)
+class Grid:
+    codes: NDArray[np.int32]
+    """For each cell, its place in `values`."""
+    values: Texts
+    """The texts that occur. The first is the blank, and no other is."""
+    lines: NDArray[np.int64]
+    """The line or row number of each row, from 1."""
+    lengths: NDArray[np.int64] | None = None
+    """How many cells each line of a delimited file had."""
+    sheet: str = ""
+    member: str = ""
+    delimiter: str = ""
+    typed: bool = False
+    """From a workbook or Parquet, whose numbers we wrote ourselves, with a decimal point."""
+    decimal: str = ""
+    """The decimal mark, if the container shows it."""
+    arabic_script: bool = False
+    """It has Persian or Arabic letters or digits, so 4/5 is 4.5."""
+    percent_cells: bool = False
+    """The workbook formats some cells as percentages."""
+    ends_mid_line: bool = False
+    how: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str | None:
+        return "/".join(filter(None, (self.member, self.sheet))) or None
+
+    @cached_property
+    def cells(self) -> Texts:
+        return as_texts(self.values[self.codes])
+
+    @cached_property
+    def filled(self) -> Mask:
+        return np.asarray(self.codes != 0)
+
+    def row(self, index: int) -> list[str]:
+        return list(self.values[self.codes[index]])
+
+    def place(self, line: int) -> str:
+        return f"line {line}" if self.name is None else f"'{self.name}', line {line}"
+
+
+def grid_of_codes(codes: ArrayLike, texts: Sequence[str], lengths: ArrayLike, lines: ArrayLike | None = None) -> Grid:
+    """From the cells of all rows end to end, given as places in `texts`, which are already clean."""
+    widths = np.asarray(lengths, np.int64)
+    width = int(widths.max(initial=0))
+    check_shape(len(widths), width)
+    merged, values = distinct(as_texts(["", *texts]))
+    flat = merged[1:].astype(np.int32)[np.asarray(codes, np.int32)]
+    if flat.size == len(widths) * width:
+        table = flat.reshape(len(widths), width)
+    else:
+        table = np.zeros((len(widths), width), np.int32)
+        table[np.arange(width) < widths[:, None]] = flat
+    numbers = np.arange(1, len(widths) + 1) if lines is None else np.asarray(lines, np.int64)
+    return Grid(table, as_texts(values), numbers, widths)
+
+
+def grid_of_rows(rows: Sequence[Sequence[str]], lines: ArrayLike | None = None) -> Grid:
+    codes, texts = distinct(as_texts(list(chain.from_iterable(rows))))
+    return grid_of_codes(codes, [clean(text) for text in texts], [len(row) for row in rows], lines)

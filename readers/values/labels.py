@@ -1,0 +1,157 @@
+"""Directions, vehicle classes and the labels of totals, in the languages that uploads come in."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from roadstudy.readers.values.text import key, keys, words
+from roadstudy.schemas.vocabulary import ALL, BOTH, COMPASS, UNCLASSIFIED, UNKNOWN
+
+
+def _table(labels: Mapping[str, str]) -> dict[str, str]:
+    return {label: ours for ours, theirs in labels.items() for label in keys(f"{ours}, {theirs}")}
+
+
+_POINTS = _table(
+    {
+        "N": "north, nb, nord, norte, norden, شمال, الشمال, شمالا",
+        "S": "south, sb, sud, sur, sul, süden, جنوب, الجنوب, جنوبا",
+        "E": "east, eb, est, ost, osten, este, leste, شرق, الشرق, شرقا",
+        "W": "west, wb, ouest, westen, oeste, غرب, الغرب, غربا",
+        "NE": "northeast, neb, nord-est, nordost, noreste, nordeste, شمال شرق, شمال شرقی",
+        "NW": "northwest, nwb, nord-ouest, nordwest, noroeste, شمال غرب, شمال غربی",
+        "SE": "southeast, seb, sud-est, südost, sureste, sudeste, جنوب شرق, جنوب شرقی",
+        "SW": "southwest, swb, sud-ouest, südwest, suroeste, sudoeste, جنوب غرب, جنوب غربی",
+    }
+)
+_HEADING = keys(
+    "bound, bnd, to, toward, towards, the, direction, dir, traffic, vers, le, l, nach, richtung, hacia, al, el, "
+    "sentido, para, به, سمت, طرف, جهت, الی, نحو, اتجاه, باتجاه"
+)
+_COMING = keys("from, leg, arm, du, depuis, von, aus, desde, del, از, من")
+_TWO_WAY = keys(
+    "both, both directions, both ways, two-way, 2-way, bidirectional, two-way total, deux sens, beide, "
+    "beide richtungen, ambos, ambos sentidos, دو طرفه, دو جهت, هر دو جهت, رفت و برگشت, الاتجاهین, کلا الاتجاهین"
+)
+_TOTAL_WORDS = keys(
+    "total, totals, tot, sum, subtotal, totaux, totale, totales, summe, gesamt, insgesamt, suma, soma, "
+    "جمع, مجموع, المجموع, اجمالی, الاجمالی"
+)
+_EVERY = keys(
+    "all, combined, overall, all vehicles, all classes, all directions, all lanes, all movements, all approaches, "
+    "all traffic, all motor vehicles, alle, tous, todos, کل, همه, الکل"
+)
+_TOTAL_QUALIFIERS = keys(
+    "grand, sub, day, daily, hour, hourly, hr, h, am, pm, week, weekly, page, vehicles, veh, volume, count, of, all, "
+    "flow, traffic, general, geral, site, survey, approach, app, int, کل, روز, روزانه, الکلی, العام"
+)
+_STATISTICS = keys(
+    "mean, average, avg, median, max, maximum, min, minimum, std, stdev, sd, standard deviation, count, percent, "
+    "percentage, %, peak, peak hour, am peak, pm peak, phf, moyenne, mittelwert, durchschnitt, promedio, media, "
+    "میانگین, متوسط, المتوسط, المعدل, حداکثر, حداقل, درصد"
+)
+_CLASSES = _table(
+    {
+        "car": "cars, passenger car, passenger cars, passenger vehicle, pc, auto, autos, automobile, sedan, suv, light, "
+        "lights, light vehicle, light vehicles, lv, cars & trailers, private car, voiture, vl, pkw, coche, turismo, "
+        "carro, automóvel, automóvil, سواری, خودرو سواری, شخصی, سبک, سواری و وانت, سیارة, سیارات, سیارة خاصة, صالون",
+        "van": "vans, pickup, pickups, lgv, lcv, light goods, light goods vehicles, light truck, light trucks, "
+        "2 axle long, camionnette, lieferwagen, furgoneta, camioneta, caminhonete, وانت, ون, بیک اب",
+        "taxi": "taxis, cab, تاکسی, اجرة, سیارة اجرة",
+        "motorcycle": "motorcycles, motorbike, motorbikes, mc, mcl, moto, motos, moped, scooter, two-wheeler, "
+        "motorrad, krad, motocicleta, موتور, موتورسیکلت, دراجة ناریة, دراجات ناریة",
+        "minibus": "minibuses, microbus, micro-ônibus, مینی بوس, حافلة صغیرة, میکروباص",
+        "bus": "buses, busses, coach, coaches, psv, autobus, autocar, busse, ônibus, اتوبوس, حافلة, حافلات, باص, باصات",
+        "truck": "trucks, lorry, lorries, hgv, hgvs, ogv, ogv1, ogv2, heavy truck, heavy trucks, single-unit truck, "
+        "single-unit trucks, articulated truck, articulated trucks, semi, semi-trailer, trailer, camion, camions, "
+        "camiones, pl, poids lourd, lkw, caminhão, caminhões, 2 axle 6 tire, 3 axle single, 4 axle single, "
+        "5 axle double, 6 axle double, 5 axle multi, 6 axle multi, 7 axle multi, کامیون, کامیونت, تریلی, تریلر, "
+        "شاحنة, شاحنات",
+        "rv": "rvs, recreational vehicle, motorhome, camper, caravan",
+        "heavy": "heavies, hv, heavy vehicle, heavy vehicles, schwerverkehr, pesado, pesados, سنگین, ثقیلة, مرکبات ثقیلة",
+        "bicycle": "bicycles, bike, bikes, cycles, cyclist, cyclists, pedal cycle, pedal cycles, pcl, bicycles on road, "
+        "vélo, vélos, fahrrad, rad, bicicleta, دوچرخه, دراجة, دراجة هوائیة, دراجات هوائیة",
+        "pedestrian": "pedestrians, ped, peds, piéton, piétons, fußgänger, peatón, peatones, pedestre, pedestres, "
+        "عابر, عابر پیاده, مشاة",
+        UNCLASSIFIED: "not classed, not classified, unclassed, unclass, unknown, نامشخص, غیر مصنف",
+    }
+)
+# FHWA Traffic Monitoring Guide (2016), appendix C. Counters put what they could not classify in 14 and 15.
+FHWA_CLASSES = {1: "motorcycle", 2: "car", 3: "van", 4: "bus"} | dict.fromkeys(range(5, 14), "truck")
+FHWA_CLASSES |= dict.fromkeys((14, 15), UNCLASSIFIED)
+
+
+def opposite(direction: str) -> str:
+    return COMPASS[(COMPASS.index(direction) + 4) % 8]
+
+
+@lru_cache(maxsize=1 << 12)
+def compass_of(label: str) -> str | None:
+    """The direction of travel: `NB`, `Northbound`, `From South` and `South to North` are all N."""
+    parts = [re.sub(r"(?<=..)(bound|wards?)$", "", word) for word in words(label)]
+    coming = any(word in _COMING for word in parts)
+    rest = [word for word in parts if word not in _HEADING and word not in _COMING]
+    if len(rest) == 2 and all(word in _POINTS for word in rest) and _POINTS[rest[0]] == opposite(_POINTS[rest[1]]):
+        # "N/S" and "NB & SB" are both ways; "N-S" may be either that or a direction.
+        travels = any(word in _HEADING for word in parts) and not re.search(r"[&+/]|bound", label, re.IGNORECASE)
+        return _POINTS[rest[1]] if travels else None
+    point = _POINTS.get("".join(rest))
+    return opposite(point) if point and coming else point
+
+
+@lru_cache(maxsize=1 << 12)
+def direction_of(label: str) -> str:
+    """A compass point, `both` for two ways, `all` for a total, `unknown` for a blank, else the label itself."""
+    if not label:
+        return UNKNOWN
+    parts = [part for part in re.split(r" ?[&+/,] ?| and | و ", label, flags=re.IGNORECASE) if part]
+    if point := compass_of(label) if len(parts) < 2 or key(label) in _POINTS else None:
+        return point
+    if key(label) in _TWO_WAY or (len(parts) == 2 and all(map(compass_of, parts))):
+        return BOTH
+    return ALL if is_total(label) else label
+
+
+def known_class(label: str) -> str | None:
+    """Our class for a label in words, or for `FHWA 9` or `F9`. A bare number depends on the counter's scheme."""
+    numbered = re.fullmatch(r"(?:fhwa|f)(?:class)?(\d\d?)", key(label))
+    return FHWA_CLASSES.get(int(numbered[1])) if numbered else _CLASSES.get(key(label))
+
+
+def class_of(label: str, classes: Mapping[str, str] | None = None, fhwa: bool = False) -> str:
+    """By `[classes]`, else by name; `all` for a total. Any other label is its own class.
+
+    With `fhwa`, `9` and `Class 9` are of FHWA's scheme.
+    """
+    if not label:
+        return UNKNOWN
+    given = classes or {}
+    ours = given.get(label) or next((ours for theirs, ours in given.items() if key(theirs) == key(label) != ""), None)
+    if ours:
+        return ALL if is_total(ours) else known_class(ours) or ours
+    if fhwa and (numbered := re.fullmatch(r"(?:class|cls|cl|c)?#?(\d\d?)", key(label))):
+        return FHWA_CLASSES.get(int(numbered[1]), label)
+    return known_class(label) or (ALL if is_total(label) else label)
+
+
+@lru_cache(maxsize=1 << 12)
+def is_total(label: str) -> bool:
+    """`Total`, `Grand total:` or `All vehicles`, but not `Total Garage`."""
+    parts = words(label)
+    rest = [word for word in parts if word not in _TOTAL_WORDS]
+    if len(rest) == len(parts):
+        return key(label) in _EVERY or key(label) in _TOTAL_WORDS
+    return all(word in _TOTAL_QUALIFIERS or word.isdigit() for word in rest)
+
+
+def says_total(label: str) -> bool:
+    """A total in so many words: `All` may be an answer to something else."""
+    return is_total(label) and key(label) not in _EVERY
+
+
+@lru_cache(maxsize=1 << 12)
+def is_summary(label: str, loosely: bool = False) -> bool:
+    """The label of a total or a statistic. `loosely` is for a cell where no other words belong."""
+    if is_total(label) or key(label) in _STATISTICS or "percentile" in words(label):
+        return True
+    return loosely and any(word in _TOTAL_WORDS or word in _STATISTICS for word in words(label))

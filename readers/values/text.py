@@ -1,0 +1,88 @@
+"""Text as people type it, made comparable."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Texts = NDArray[np.object_]
+Mask = NDArray[np.bool_]
+
+_INVISIBLE = (
+    "\u200b\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\u2066\u2067\u2068\u2069\u061c\ufeff\xad\u0640"
+)
+_PLAIN = str.maketrans(
+    "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩٫٪−–—‐‑’‘“”⁄",
+    "01234567890123456789.%-----''\"\"/",
+    _INVISIBLE + "٬",
+)
+_PERSIAN_FORMS = str.maketrans("يىك", "ییک")
+_LETTER_VARIANTS = str.maketrans("يىكةۀہھ", "ییکهههه")
+_ESCAPED_FOR_EXCEL = re.compile(r"""="(.*)"|'(\d[^']*)""")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+ARABIC_SCRIPT = re.compile("[\u0620-\u06ff]")
+_WORD = re.compile(r"[^\W\d_]+|\d+|[%#]")
+
+
+def clean(text: str) -> str:
+    """Western digits, single spaces and no invisible marks. Letters stay as they were typed."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
+    text = " ".join(text.split())
+    if text[:1] in "='" and (escaped := _ESCAPED_FOR_EXCEL.fullmatch(text)):
+        return (escaped[1] or escaped[2] or "").strip()
+    return text
+
+
+@lru_cache(maxsize=1 << 14)
+def words(text: str) -> tuple[str, ...]:
+    """Lower-case words and numbers, without accents, vowel marks, punctuation or letter variants."""
+    text = _CAMEL_HUMP.sub(" ", clean(text))
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter)).translate(_LETTER_VARIANTS)
+    return tuple(_WORD.findall(text.casefold()))
+
+
+@lru_cache(maxsize=1 << 14)
+def key(text: str) -> str:
+    """What labels are compared by: `Site ID`, `site_id` and `SITEID` have one key."""
+    return "".join(words(text))
+
+
+def keys(labels: str) -> frozenset[str]:
+    """The keys of a comma-separated list."""
+    return frozenset(key(label) for label in labels.split(","))
+
+
+def identifier(text: str, persian: bool) -> str:
+    """One spelling for a Persian name typed with Arabic yeh and kaf. An Arabic name keeps its letters."""
+    if not text.isascii() and (persian or re.search("[پچژگکی\u200c]", text)):
+        return text.translate(_PERSIAN_FORMS)
+    return text
+
+
+def shown(text: str, width: int = 40) -> str:
+    """A cell, quoted and short enough for a message."""
+    return repr(text if len(text) <= width else text[: width - 3] + "...")
+
+
+def as_texts(values: ArrayLike) -> Texts:
+    return np.asarray(values, dtype=object)
+
+
+def distinct(texts: Texts) -> tuple[NDArray[np.intp], list[str]]:
+    """The distinct values in order of appearance, and which of them each item is."""
+    codes, values = pd.factorize(texts.ravel(), use_na_sentinel=False)
+    return codes.reshape(texts.shape), values.tolist()
+
+
+def map_distinct(function: Callable[[str], Any], texts: Texts, dtype: DTypeLike = object) -> NDArray[Any]:
+    """Apply a function to a column, calling it once for each distinct value."""
+    codes, values = distinct(texts)
+    return np.asarray(np.fromiter(map(function, values), dtype, len(values))[codes])
