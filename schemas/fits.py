@@ -18,7 +18,7 @@ PUBLISHED_SPEED_LINE = (53.075, 8.454)
 class PsrSpeedSettings(Section):
     add_origin: bool = Field(False, description="Add the point (0, 0), as the published fits silently do")
     jam_density_vpkm: float | None = Field(
-        None, gt=0, description="Per lane, for Greenshields capacity against PSR where no speed-density fit gives it"
+        None, gt=0, description="Per lane, for Greenshields capacity against PSR, in place of a fitted one"
     )
     critical_density_vpkm: float | None = Field(None, gt=0, description="The same, for Underwood and Drake")
 

@@ -4,24 +4,23 @@ import argparse
 import importlib
 import sys
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 
+from roadstudy.cli.output import FORMATS, print_rows
 from roadstudy.cli.reproduce.figure import Figure
 
 _SUBJECTS = ("surveys", "headways", "bus_pce", "pavement", "capacity")
+_COLUMNS = ("source", "quantity", "published", "computed", "agrees", "note")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
+    parser.add_argument("--format", choices=FORMATS, default="table")
     parser.add_argument("--subject", choices=_SUBJECTS, action="append", help="only this subject; may be repeated")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    import pandas as pd
-
-    from roadstudy.cli.output import print_frame
-
     found = list(figures(arguments.subject or _SUBJECTS))
-    print_frame(pd.DataFrame(map(_row, found)), arguments.format)
+    print_rows(_COLUMNS, map(_row, found), arguments.format)
     differing = [figure for figure in found if figure.agrees is False]
     unexplained = [figure for figure in differing if not figure.why]
     print(
@@ -38,17 +37,13 @@ def figures(subjects: Iterable[str] = _SUBJECTS) -> Iterator[Figure]:
         yield from importlib.import_module(f"{__name__}.{subject}").figures()
 
 
-def _row(figure: Figure) -> dict[str, str]:
+def _row(figure: Figure) -> tuple[object, ...]:
+    published: object = figure.published
+    computed: object = figure.computed
+    if not isinstance(figure.computed, str):
+        # Decimals print every digit that they were given, and stay numbers in CSV and JSON.
+        published = Decimal(figure.published) if figure.published else None
+        computed = Decimal(f"{figure.computed:.{6 if 0 < abs(figure.computed) < 0.1 else 4}f}")
     why = (figure.why or "UNEXPLAINED") if figure.agrees is False else ""
-    return {
-        "source": figure.source,
-        "quantity": figure.quantity,
-        "published": figure.published,
-        "computed": _shown(figure.computed),
-        "agrees": {True: "yes", False: "no", None: ""}[figure.agrees],
-        "note": "; ".join(filter(None, (why, figure.remark))),
-    }
-
-
-def _shown(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.{6 if 0 < abs(value) < 0.1 else 4}f}"
+    agrees = {True: "yes", False: "no", None: ""}[figure.agrees]
+    return figure.source, figure.quantity, published, computed, agrees, "; ".join(filter(None, (why, figure.remark)))

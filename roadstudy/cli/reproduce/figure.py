@@ -1,6 +1,6 @@
 """A figure that a source prints, beside what the product computes for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 ZANDI = "Zandi"
 BEHBAHANI = "Behbahani and Abtahi"
@@ -31,3 +31,11 @@ class Figure:
         half_a_digit = 0.5 * 10.0 ** -len(self.published.partition(".")[2])
         tolerance = half_a_digit if self.tolerance is None else self.tolerance
         return bool(abs(self.computed - float(self.published)) <= tolerance * (1 + 1e-9))
+
+
+def rounded(source: str, quantity: str, published: str, computed: float, why: str = "", remark: str = "") -> Figure:
+    """Rounding explains a difference of one in the last printed digit. Anything larger needs `why`."""
+    figure = Figure(source, quantity, published, computed, why, remark=remark)
+    if abs(computed - float(published)) < 1.5 * 10.0 ** -len(published.partition(".")[2]):
+        return replace(figure, why="off by one in the last digit, as from cutting digits or rounding on the way")
+    return figure

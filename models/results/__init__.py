@@ -1,0 +1,1 @@
+"""Fits as the rows of the model tables, and back."""

@@ -1,0 +1,241 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+
+from roadstudy.models import published_data
+from roadstudy.models.steps.flow_sample import sample_intervals
+from roadstudy.pipelines.declarations import resolve
+from roadstudy.pipelines.kinds.models import STEPS
+from roadstudy.schemas.frames import complete, conform
+from roadstudy.schemas.settings import Settings
+from roadstudy.schemas.sites import SITES
+
+SECTIONS = published_data("psr_speed_sections")
+
+
+def step(name, settings=None, sites=None, **given):
+    """Call a step as the pipeline does, and hold its results to their tables."""
+    declared = next(each for each in STEPS if each.name == name)
+    frames = {}
+    for table in (*declared.inputs, *declared.lookups):
+        keyword = table.name.lstrip("_")
+        frames[keyword] = conform(complete(pd.DataFrame(given.get(keyword)), table), table)
+    if declared.site_facts:
+        frames["sites"] = conform(complete(pd.DataFrame(sites), SITES), SITES)[["site_id", *declared.site_facts]]
+    found = resolve(declared.compute)(settings=Settings(models=settings or {}), **frames)
+    results = {t.name: conform(complete(found[t.name], t), t) for t in declared.outputs if t.name in found}
+    assert set(results) == set(found)
+    for table in (table for table in declared.outputs if table.name in results):
+        frame = results[table.name]
+        assert not frame.duplicated(list(table.key)).any()
+        assert frame[[column.name for column in table.columns if not column.nullable]].notna().all(axis=None)
+        assert not np.isinf(frame.select_dtypes("float")).any(axis=None)
+    return results
+
+
+def one(frame, **where):
+    (position,) = np.flatnonzero((frame[list(where)] == pd.Series(where)).all(axis=1))
+    return frame.iloc[position]
+
+
+def city_of(name, a, b, seed):
+    psr = np.linspace(1, 4.8, 14)
+    speed = a + b * psr + np.random.default_rng(seed).normal(0, 2, 14)
+    return pd.DataFrame({"site_id": [f"{name}{i}" for i in range(14)], "psr": psr, "sms_kmh": speed, "city": name})
+
+
+def test_roads_are_held_out_whole():
+    found = step("psr_speed", sites=SECTIONS, psr_sections=SECTIONS)["model_fits"]
+    errors = []
+    for road in SECTIONS.road.unique():
+        train, test = SECTIONS[SECTIONS.road != road], SECTIONS[SECTIONS.road == road]
+        errors += list(np.polyval(np.polyfit(train.psr, train.sms_kmh, 1), test.psr) - test.sms_kmh)
+    linear = one(found, form="linear", city="all")
+    assert (linear.cv_groups, linear.cv_rmse) == ("road", pytest.approx(np.sqrt(np.mean(np.square(errors)))))
+    assert json.loads(linear.input_ranges) == {"psr": [0.75, 4.85]}
+    assert found.dropna(subset="cv_rank").sort_values("cv_rank").cv_rmse.is_monotonic_increasing
+
+
+def test_origin_gives_the_papers_table_of_factors():
+    found = step("psr_speed", {"psr_speed": {"add_origin": True}}, psr_sections=SECTIONS)
+    factors = found["pavement_factors"].query("form == 'linear'").set_index("psr")
+    assert list(factors.f_d[[4, 3, 2, 1]]) == pytest.approx([0.911, 0.823, 0.734, 0.645], abs=5e-4)
+    assert list(factors.extrapolated[[0.5, 0.75, 5]]) == [True, False, True]
+    assert len(found["model_points"].query("form == 'linear'")) == 23
+
+
+def test_transfer_tells_like_cities_from_unlike():
+    cities = pd.concat([city_of("A", 60, 7, 1), city_of("B", 60, 7, 2), city_of("C", 45, 9, 3)], ignore_index=True)
+    lone = pd.DataFrame({"site_id": ["D0"], "psr": 3.0, "sms_kmh": 70.0, "city": "D"})
+    cities = pd.concat([cities, lone], ignore_index=True)
+    found = step("psr_speed", sites=cities, psr_sections=cities)
+    transfer = found["model_transfer"].query("form == 'linear'")
+    assert not one(transfer, city="A", source="B").differs
+    assert one(transfer, city="A", source="C").differs
+
+    a, c = (cities[cities.city == name] for name in "AC")
+    fits = [sm.OLS(city.sms_kmh, sm.add_constant(city.psr)).fit() for city in (a, c)]
+    errors = fits[1].predict(sm.add_constant(a.psr)) - a.sms_kmh
+    row = one(transfer, city="A", source="C")
+    assert (row.bias, row.rmse) == pytest.approx((errors.mean(), np.sqrt((errors**2).mean())))
+    # With equal designs, Wald's statistic is Chow's.
+    both = pd.concat([a, c])
+    apart = fits[0].ssr + fits[1].ssr
+    assert row.f == pytest.approx(
+        (sm.OLS(both.sms_kmh, sm.add_constant(both.psr)).fit().ssr - apart) / 2 / (apart / 24)
+    )
+    printed = fits[0].f_test("const = 53.0752, psr = 8.45397")
+    assert one(transfer, city="A", source="published").f == pytest.approx(float(printed.fvalue), rel=1e-3)
+
+    assert one(found["model_fits"], city="D", form="linear").status == "too_little_data"
+    assert one(transfer, city="D", source="published").bias == pytest.approx(53.075 + 3 * 8.454 - 70, abs=0.01)
+    assert found["pavement_factors"].query("chosen and psr == 5").city.sort_values().tolist() == ["A", "B", "C", "all"]
+
+
+def test_results_do_not_depend_on_row_order():
+    first, second = (step("psr_speed", psr_sections=rows) for rows in (SECTIONS, SECTIONS[::-1]))
+    for name in first:
+        pd.testing.assert_frame_equal(first[name], second[name], check_exact=True)
+
+
+@pytest.mark.parametrize(("a", "b"), [(90, -5), (70, 0)])
+def test_no_factor_is_chosen_unless_speed_rises(a, b):
+    factors = step("psr_speed", psr_sections=city_of("A", a, b, 4))["pavement_factors"]
+    assert not factors.chosen.any() and factors.note.str.startswith("not for design").all()
+
+
+def test_missing_speeds_are_a_stated_outcome():
+    found = step("psr_speed", psr_sections=SECTIONS.assign(sms_kmh=np.nan))
+    assert set(found) == {"model_fits"}
+    row = one(found["model_fits"], form="linear")
+    assert (row.status, row.n) == ("too_little_data", 0) and "23 sections without sms_kmh" in row.note
+
+
+def test_distress_and_roughness_are_calibrated_against_the_published_equations():
+    sv, rut, cracks, iri = np.random.default_rng(5).uniform([1, 0, 0, 1], [20, 12, 100, 6], (12, 4)).T
+    sections = pd.DataFrame({"site_id": list("abcdefghijkl"), "surface": ["rigid"] * 5 + [None] * 7})
+    flexible = 5.03 - 1.91 * np.log10(1 + sv) - 1.38 * (rut / 25.4) ** 2 - 0.01 * np.sqrt(cracks)
+    psr = np.where(sections.surface == "rigid", 5.0 - 1.78 * np.log10(1 + sv) - 0.09 * np.sqrt(cracks), flexible)
+    measured = sections.assign(slope_variance=sv, rut_depth_mm=rut, cracking_patching=cracks, psr=psr)
+    transfer = step("psi_distress", psr_sections=measured)["model_transfer"].set_index("form")
+    assert transfer.differs.to_dict() == {"flexible": False, "rigid": True}
+    assert transfer.bias.to_dict() == pytest.approx({"flexible": 0, "rigid": 0.41})
+    found = step("psr_iri", psr_sections=sections.assign(iri_m_km=iri, psr=5 * np.exp(-0.2 * iri)))
+    assert one(found["model_coefficients"], form="exponential").estimate == pytest.approx(0.2)
+    assert step("psr_iri", psr_sections=SECTIONS) == step("psi_distress", psr_sections=SECTIONS) == {}
+
+
+def stream(site, lanes=1, top=100, **more):
+    k = np.linspace(2, top, 40)
+    speed = 100 * (1 - k / 110)
+    columns = {"density_vpkm": k * lanes, "speed_kmh": speed, "flow_vph": k * lanes * speed}
+    return pd.DataFrame({"site_id": site, "direction": "N", "path": site, **columns, **more})
+
+
+def greenshields(found):
+    return found["model_coefficients"].query("form == 'greenshields' and city == 'all'").set_index("term")
+
+
+def test_densities_are_brought_to_one_lane_or_left_out():
+    flow = pd.concat([stream("lane"), stream("said", 2, lanes_covered=2), stream("fact", 3), stream("unknown", 4)])
+    detectors = stream("two-way", 4).assign(covers="both")
+    sites = {"site_id": ["fact", "two-way"], "lanes": [3, 2]}
+    found = step("speed_density", sites=sites, flow=flow, flow_sample=detectors)
+    fit = one(found["model_fits"], form="greenshields")
+    assert (fit.n, fit.basis) == (160, "per_lane") and "40 carriageway points are left out" in fit.note
+    assert greenshields(found).estimate.jam_density_vpkm == pytest.approx(110)
+
+
+def test_a_road_of_unknown_width_is_fitted_whole_and_says_so():
+    found = step("speed_density", flow_sample=stream("wide", 3).assign(covers="direction"))
+    fit = one(found["model_fits"], form="greenshields")
+    assert fit.basis == "carriageway" and "site fact `lanes`" in fit.note
+    assert greenshields(found).estimate.capacity_vph == pytest.approx(3 * 2750)
+
+
+def test_capacity_far_beyond_the_data_is_withheld():
+    near, far = (greenshields(step("speed_density", flow=stream("A", top=top))).loc["capacity_vph"] for top in (40, 15))
+    assert near.estimate == pytest.approx(2750) and near.note.startswith("extrapolated")
+    assert np.isnan(far.estimate) and far.note.startswith("unsupported")
+
+
+def test_sample_is_even_and_independent_of_other_months_and_sites():
+    def month(site, start, size):
+        flows = np.random.default_rng(size).permutation(size) * 10.0
+        return pd.DataFrame({"site_id": site, "start_local": pd.Timestamp(start), "flow_vph": flows})
+
+    rows = pd.concat([month("A", "2024-01-31", 1001), month("A", "2024-02-01", 7), month("B", "2024-01-05", 300)])
+    settings = Settings(models={"speed_density": {"points_per_site_month": 10}})
+    sample = sample_intervals(rows.assign(direction="N", lane="1", speed_kmh=10.0), settings)["_flow_sample"]
+    kept = sample.groupby(["site_id", "month_start"]).density_vpkm.agg(list).tolist()
+    assert kept == [list(range(51, 1000, 100)), list(range(1, 7)), [15, 45, 75, 105, 135, 165, 195, 225, 255, 285]]
+
+
+def test_capacity_against_psr():
+    factors = step("psr_speed", {"psr_speed": {"add_origin": True}}, psr_sections=SECTIONS)["pavement_factors"]
+    flow = step("speed_density", flow=stream("A"))
+    speed = 53.075 + 3 * 8.454
+
+    def at_three(settings=None, **fits):
+        found = step("pavement_capacity", settings, pavement_factors=factors, **fits)["pavement_capacity"]
+        return found.query("form == 'linear' and psr == 3").set_index("flow_form")
+
+    fitted = at_three(model_fits=flow["model_fits"], model_coefficients=flow["model_coefficients"])
+    assert fitted.capacity_vphpl.greenshields == pytest.approx(speed * 110 / 4, rel=1e-4)
+    assert fitted.capacity_vphpl.two_regime == pytest.approx(2750 * 0.8227, rel=1e-3)
+    given = at_three({"psr_speed": {"critical_density_vpkm": 30}})
+    assert list(given.capacity_vphpl[["underwood", "drake"]]) == pytest.approx(speed * 30 / np.exp([1, 0.5]), rel=1e-4)
+    assert np.isnan(given.capacity_vphpl.greenshields) and "jam_density_vpkm" in given.note.greenshields
+    assert given.capacity_per_density_kmh.greenshields == pytest.approx(speed / 4, rel=1e-4)
+
+
+def test_the_thesis_grid_as_an_upload():
+    runs = published_data("bus_pce_simulated").drop(columns=["lanes", "cycle_s"]).assign(site_id="grid", city="Mashhad")
+    found = step("bus_pce", bus_pce_runs=runs)
+    fits = found["model_fits"].query("city == 'Mashhad'").set_index("form")
+    assert list(fits.cv_rmse[["delay", "linear3"]]) == pytest.approx([0.042, 0.777], abs=5e-4)
+    assert fits.cv_groups.delay == "green_ratio" and "taken to have 4 lanes and a cycle of 120 s" in fits.note.delay
+    assert (fits.n["linear2_g0.35"], fits.r["linear2_g0.35"]) == (36, pytest.approx(0.886, abs=5e-4))
+    printed = one(found["model_transfer"], city="Mashhad", form="linear3", source="published")
+    assert printed.bias == pytest.approx(0.99, abs=5e-3) and printed.differs
+    where = {"lanes": 4, "cycle_s": 120, "green_ratio": 0.25, "bus_percent": 5, "volume_vph": 2000}
+    cell = one(found["bus_pce_lookup"], city="all", form="delay", **where)
+    assert cell.pce == pytest.approx(4.37, abs=0.1) and not cell.extrapolated
+
+
+def test_measured_sites():
+    runs = published_data("bus_pce_simulated")[::9].reset_index(drop=True)
+    sites = runs.assign(site_id=runs.index.astype(str), green_s=120 * runs.green_ratio, flow_vphpl=runs.volume_vph / 4)
+    estimates = sites.assign(vehicle_class="bus", method="d_pce", share=runs.bus_percent / 100, lower_bound=False)
+    estimates.loc[0, ["lower_bound", "pce"]] = True, 1.01
+    found = step("bus_pce", sites=sites[:-1], pce_estimates=estimates)
+    fit = one(found["model_fits"], form="delay")
+    assert (fit.n, fit.basis, fit.cv_groups) == (13, "measured", "site")
+    assert "lower bound" in fit.note and "cycle_s" in fit.note
+    assert list(found["model_coefficients"].query("form == 'delay'").estimate) == pytest.approx([1813, 1.75], rel=0.02)
+    assert step("bus_pce", pce_estimates=estimates.assign(vehicle_class="truck")) == {}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_odd_data_never_raises(seed):
+    random = np.random.default_rng(seed)
+    size = (1, 3, 5, 7, 9, 14)[seed]
+
+    def some(*values):
+        return random.choice(values[: random.integers(1, len(values) + 1)], size)
+
+    ids = pd.DataFrame({"site_id": np.arange(size).astype(str)})
+    sites = ids.assign(city=some(None, "all", "published", "X"), road=some("r", None, "s"))
+    sections = ids.assign(psr=some(5, 0, 2.5, 1), sms_kmh=some(60, 1, 400, np.nan), iri_m_km=some(0, 30, 2, 1))
+    sections = sections.assign(slope_variance=some(0, 9, 3), rut_depth_mm=some(0, np.nan), cracking_patching=some(0, 8))
+    flow = ids.assign(
+        direction="N", path="p", flow_vph=0.0, speed_kmh=some(0, 90, 50), density_vpkm=some(9, 0.1, 5000, 7)
+    )
+    runs = ids.assign(green_ratio=some(0.99, 0.01), bus_percent=some(100, 1), volume_vph=some(1, 9e4), pce=some(1, 99))
+    for name in ("psr_speed", "psr_iri", "psi_distress", "speed_density", "bus_pce"):
+        fits = step(name, sites=sites, psr_sections=sections, flow=flow, bus_pce_runs=runs)["model_fits"]
+        failed = fits[fits.status != "fitted"]
+        assert failed.note.notna().all() and failed.rmse.isna().all()
