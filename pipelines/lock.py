@@ -14,10 +14,10 @@ from roadstudy.schemas.errors import RoadstudyError
 
 @contextlib.contextmanager
 def exclusive(folders: Folders, wait_s: float) -> Iterator[None]:
-    """The system drops the lock when its holder dies, so there is never a stale one to clear."""
+    """The system drops the lock when its holder dies, so there is never a stale one to clear. It may be nested."""
     folders.private.mkdir(exist_ok=True)
     holder = folders.private / "holder.txt"
-    lock = FileLock(folders.private / "run.lock")
+    lock = FileLock(folders.private / "run.lock", is_singleton=True)
     try:
         lock.acquire(timeout=wait_s)
     except Timeout:

@@ -9,6 +9,8 @@ class Request:
     wait_s: float = 0
     withdraw: tuple[str, ...] = ()
     reinstate: tuple[str, ...] = ()
+    report: bool = False
+    """Also refresh the pages in reports/ that changed."""
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from roadstudy.pipelines import history, scan
+from roadstudy.pipelines import history, scan, webhook
 from roadstudy.pipelines.executors import Executor, Job, Progress, T
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.lock import exclusive
 from roadstudy.pipelines.outcome import Request, RunResult, counted
-from roadstudy.schemas.errors import RoadstudyError, UsageError
+from roadstudy.schemas.errors import RoadstudyError
 
 
 def run(folders: Folders, request: Request, executor: Executor, progress: Progress | None = None) -> RunResult:
@@ -29,25 +29,37 @@ def _locked_run(folders: Folders, request: Request, executor: Executor | None) -
     with exclusive(folders, request.wait_s):
         try:
             result = _attempt(folders, request, executor)
-        except UsageError:
-            raise
         except Exception as error:
             folders.lake.abandon()
             failure = _explained(error, folders)
-            history.record(folders, started, RunResult(failures=[str(failure)]))
+            failed = RunResult(failures=[str(failure)])
+            history.record(folders, started, failed)
+            webhook.notify(folders, failed)
             if failure is error:
                 raise
             raise failure from error
         if result is not None:
             history.record(folders, started, result)
             _mention_earlier_rejections(folders, result)
+            if request.report:
+                _refresh_report(folders, result)
+            webhook.notify(folders, result)
         return result
+
+
+def _refresh_report(folders: Folders, result: RunResult) -> None:
+    from roadstudy.pipelines.reporting import refresh_report
+
+    try:
+        refresh_report(folders)
+    except Exception as error:
+        result.failures.append(f"the report in {folders.reports}: {type(error).__name__}: {error}")
 
 
 def _attempt(folders: Folders, request: Request, executor: Executor | None) -> RunResult | None:
     folders.lake.recover()
     now, seen = scan.look(folders), scan.recall(folders)
-    if replace(request, wait_s=0) == Request() and now.same_files(seen):
+    if not (request.full or request.withdraw or request.reinstate) and now.same_files(seen):
         return RunResult()
 
     from roadstudy.pipelines.update import Update

@@ -6,6 +6,16 @@ from typing import Literal
 # In frames: text is `str`; label is `category` (for tables of millions of rows); int and bool are numpy's, or
 # `Int64` and `boolean` when nullable; date and local are `datetime64[us]`; utc is `datetime64[us, UTC]`.
 ColumnType = Literal["text", "label", "int", "float", "bool", "date", "local", "utc"]
+_SQL_TYPES = {
+    "text": "varchar",
+    "label": "varchar",
+    "int": "bigint",
+    "float": "double",
+    "bool": "boolean",
+    "date": "date",
+    "local": "timestamp",
+    "utc": "timestamptz",
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,10 @@ class Column:
 
     def as_label(self) -> "Column":
         return replace(self, type="label")
+
+    @property
+    def sql_type(self) -> str:
+        return _SQL_TYPES[self.type]
 
     @property
     def comment(self) -> str:

@@ -1,0 +1,107 @@
+"""The Prefect flow: the same run as `--direct`, with each job a named task."""
+
+import contextlib
+import logging
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, get_run_logger, task
+from prefect.artifacts import create_markdown_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
+from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.states import State
+from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from roadstudy.pipelines.executors import RETRY_PAUSES_S, Job, Progress, T, may_pass, workers
+from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.outcome import Request, RunResult
+from roadstudy.pipelines.run import run
+from roadstudy.schemas.errors import RoadstudyError
+
+PROGRESS: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+class ResultsFailed(RoadstudyError):
+    """Marks the flow run as failed, although the other tables were published."""
+
+    def __init__(self, result: RunResult) -> None:
+        super().__init__("; ".join(result.failures))
+        self.result = result
+
+
+def _worth_retrying(task: Any, task_run: Any, state: State[Any]) -> bool:
+    return may_pass(state.result(raise_on_failure=False))
+
+
+@task(
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retries=len(RETRY_PAUSES_S),
+    retry_delay_seconds=list(RETRY_PAUSES_S),
+    retry_condition_fn=_worth_retrying,
+)
+def do(job: Any) -> Any:
+    # Quoted both ways, or Prefect would search every field for futures.
+    return quote(job())
+
+
+class Tasks:
+    def map(self, stage: str, jobs: Sequence[Job[T]]) -> Iterator[T]:
+        # Prefect formats a run's name, so the braces of a file name are doubled.
+        names = [f"{stage}: {job.label}".replace("{", "{{").replace("}", "}}") for job in jobs]
+        futures = [
+            do.with_options(name=stage, task_run_name=name).submit(quote(job))
+            for name, job in zip(names, jobs, strict=True)
+        ]
+        try:
+            while futures:
+                yield futures.pop(0).result().unquote()
+        finally:
+            for future in futures:
+                future.wait()
+
+
+@flow(name="roadstudy", persist_result=False, task_runner=ThreadPoolTaskRunner(max_workers=workers()))
+def update_lake(workspace: str, full: bool = False, wait_s: float = 0, report: bool = False) -> RunResult:
+    """Read new and changed uploads, bring the tables up to date, and perhaps refresh the report."""
+    folders = Folders(Path(workspace))
+    try:
+        result = run(folders, Request(full, wait_s, report=report), Tasks(), PROGRESS.get())
+    except RoadstudyError as error:
+        _summarise(f"Failed: {error}")
+        raise
+    _summarise(str(result))
+    if result.failures:
+        raise ResultsFailed(result)
+    return result
+
+
+def _summarise(text: str) -> None:
+    get_run_logger().info(text)
+    # Indented, it is a code block, in which file names and cell values stay text.
+    block = "\n".join(f"    {line}" for line in text.splitlines())
+    create_markdown_artifact(block, key="roadstudy-run", description="What this run read, refused and updated")
+
+
+@contextlib.contextmanager
+def connected(url: str) -> Iterator[None]:
+    """Talk to that server. Prefect's own log goes there and not to the terminal."""
+    consoles = [
+        h for name in ("", "prefect") for h in logging.getLogger(name).handlers if isinstance(h, PrefectConsoleHandler)
+    ]
+    levels = [handler.level for handler in consoles]
+    with temporary_settings({PREFECT_API_URL: url}):
+        try:
+            for handler in consoles:
+                handler.setLevel(logging.CRITICAL + 1)
+            yield
+        finally:
+            APILogWorker.drain_all(timeout=10)
+            EventsWorker.drain_all(timeout=10)
+            for handler, level in zip(consoles, levels, strict=True):
+                handler.setLevel(level)
