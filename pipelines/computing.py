@@ -82,8 +82,8 @@ class ComputeJob:
         arguments = list(arguments_of(step))
         frames = {a.keyword: load(a, sites) for a in arguments if a.table not in step.lookups}
         if step.only_sites_of:
-            named = [frames[a.keyword]["site_id"].dropna() for a in arguments if a.table in step.only_sites_of]
-            sites = sorted({site for column in named for site in column.unique()})
+            named = [frames[a.keyword].filter(regex="site_id$") for a in arguments if a.table in step.only_sites_of]
+            sites = sorted({site for frame in named for name in frame for site in frame[name].dropna().unique()})
         frames |= {a.keyword: load(a, sites) for a in arguments if a.table in step.lookups}
         if step.site_facts:
             frames["sites"] = facts_of(read_parts(self.site_files, SITES), step.site_facts)

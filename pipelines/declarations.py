@@ -67,7 +67,7 @@ class Step:
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Table name to the only columns that it needs, which saves reading the rest."""
     only_sites_of: tuple[Table, ...] = ()
-    """Inputs whose `site_id`s are the only sites read from the lookups."""
+    """Inputs whose columns ending in `site_id` name the only sites read from the lookups."""
     version: int = 1
     """Raise it when the method changes."""
 

@@ -12,7 +12,7 @@ from roadstudy.pipelines.plan import READ, Plan, PlannedRead
 from roadstudy.pipelines.reading import ReadJob, ReadOutcome, Spooled
 from roadstudy.pipelines.registry import registry
 from roadstudy.schemas.columns import Table
-from roadstudy.schemas.ledger import QUARANTINE, aside_of, hashes_of
+from roadstudy.schemas.ledger import QUARANTINE, aside_name, hashes_of
 from roadstudy.schemas.settings import Settings
 from roadstudy.store.manifest import Part, UploadRecord
 from roadstudy.store.periods import split
@@ -77,7 +77,7 @@ class Ingest:
 
     def _carry_over(self, table: Table) -> None:
         """Rewrite stored rows for new columns or another calendar, since their uploads may be gone."""
-        kept, aside = self._stored(table.name), self._stored(aside_of(table).name)
+        kept, aside = self._stored(table.name), self._stored(aside_name(table.name))
         for old in sorted({*kept, *aside}):
             files = self._draft.paths(kept[old]), self._draft.paths(aside[old])
             for period, rows in split(rows_as_read(table, *files), table, self._settings.calendar):
@@ -117,7 +117,7 @@ class Ingest:
                     path.unlink()
 
     def _period_files(self, table: str, dirty: set[tuple[str, str]]) -> Iterator[PeriodFiles]:
-        kept, aside = self._stored(table), self._stored(aside_of(registry().tables[table]).name)
+        kept, aside = self._stored(table), self._stored(aside_name(table))
         for period in sorted(period for name, period in dirty if name == table):
             spooled, carried = self._spooled[table, period], self._carried[table, period]
             rows = sum(p.rows for p in (*kept[period], *aside[period])) + sum(p.rows for p in (*spooled, *carried))
@@ -126,7 +126,7 @@ class Ingest:
 
     def _parts_written_by(self, job: MergeJob) -> list[Part]:
         table, periods = registry().tables[job.table], {files.period for files in job.periods}
-        written = [(name, READ) for name in (table.name, aside_of(table).name, hashes_of(table).name)]
+        written = [(name, READ) for name in (table.name, aside_name(table.name), hashes_of(table).name)]
         return [
             part
             for name, producer in (*written, (QUARANTINE.name, table.name))

@@ -11,7 +11,7 @@ from roadstudy.pipelines.registry import registry
 from roadstudy.pipelines.scan import Snapshot
 from roadstudy.schemas.columns import Table
 from roadstudy.schemas.errors import UsageError
-from roadstudy.schemas.ledger import QUARANTINE, aside_of, hashes_of
+from roadstudy.schemas.ledger import QUARANTINE, aside_name, hashes_of
 from roadstudy.schemas.sections import did_you_mean
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.source import Source, load_source, source_files
@@ -161,7 +161,7 @@ def _plan_repair(part: Part, draft: Draft, plan: Plan) -> None:
     if step := registry().steps.get(part.producer):
         draft.manifest.fingerprints.get(step.name, {}).pop(widen(part.period, step.grain), None)
     for table in (*registry().observations.values(), QUARANTINE):
-        holds_rows = part.producer == READ and part.table in (table.name, aside_of(table).name)
+        holds_rows = part.producer == READ and part.table in (table.name, aside_name(table.name))
         if holds_rows or part.producer == table.name or part.table == hashes_of(table).name:
             plan.remerge.add((table.name, widen(part.period, grain_of(table))))
         for record in draft.manifest.uploads.values() if holds_rows else ():

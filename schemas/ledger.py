@@ -51,6 +51,10 @@ QUARANTINE = Table(
 DUPLICATE, CONFLICT, MERGED = "duplicate", "conflict", "merged"
 
 
+def aside_name(table: str) -> str:
+    return f"_{table}_aside"
+
+
 def aside_of(table: Table) -> Table:
     """The rows that were read for an observation table but are not in it as they were read.
 
@@ -58,7 +62,7 @@ def aside_of(table: Table) -> Table:
     """
     return replace(
         table,
-        name=f"_{table.name}_aside",
+        name=aside_name(table.name),
         key=(),
         columns=(
             *table.columns,
