@@ -1,0 +1,147 @@
+"""Time and peak memory of whole processes, on synthetic data. Linux or macOS. Results are in docs/performance.md."""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+DETECTORS = 300
+
+
+def generate(function: str, *arguments: Any, **keywords: Any) -> Any:
+    """In another process, because a child's peak memory starts from its parent's."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_call_synthetic, function, arguments, keywords).result()
+
+
+def _call_synthetic(function: str, arguments: Any, keywords: Any) -> Any:
+    import synthetic
+
+    return getattr(synthetic, function)(*arguments, **keywords)
+
+
+def once(*command: object) -> tuple[float, float]:
+    """Seconds and peak resident GB."""
+    started = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, *map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{command} ended with status {os.waitstatus_to_exitcode(status)}")
+    return time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def report(name: str, measure: Callable[[], tuple[float, float]], repeats: int) -> None:
+    seconds, memory = zip(*(measure() for _ in range(repeats)), strict=True)
+    spread = f"{min(seconds):.2f} to {max(seconds):.2f}"
+    print(f"| {name} | {statistics.median(seconds):.2f} | {spread} | {max(memory):.2f} |", flush=True)
+
+
+def run(root: Path) -> tuple[float, float]:
+    return once("-m", "roadstudy", "run", "--direct", "-w", root)
+
+
+def first_run(root: Path) -> tuple[float, float]:
+    for made in ("lake", ".roadstudy"):
+        shutil.rmtree(root / made, ignore_errors=True)
+    return run(root)
+
+
+def new_days(root: Path, name: str, repeats: int) -> None:
+    """The last days of December, when the month's and the year's files are at their largest."""
+    folder, days = root / "raw" / "counts", iter(range(32 - repeats, 32))
+    (folder / "2023-12.csv").unlink()
+    generate("write_counts", folder / "2023-12.csv", ["2023-12-01", f"2023-12-{32 - repeats}"], DETECTORS)
+    run(root)
+
+    def one_more() -> tuple[float, float]:
+        generate("write_days", folder, f"2023-12-{next(days)}", 1, DETECTORS)
+        return run(root)
+
+    report(name, one_more, repeats)
+
+
+def one_site_query(root: Path) -> tuple[float, float]:
+    sql = "select date_trunc('month', start_local), sum(vehicles) from counts where site_id = '0077' group by 1"
+    return once("-m", "roadstudy", "query", "-w", root, sql)
+
+
+def year(root: Path, repeats: int) -> None:
+    folder, out = root / "raw" / "counts", root / "baseline"
+    rows = generate("write_months", folder, "2023-01", 12, DETECTORS)
+    out.mkdir()
+    report(f"DuckDB's bare copy, {rows:,} rows", lambda: once(HERE / "baseline_copy.py", folder, out), repeats)
+    report("pandas and pandera", lambda: once(HERE / "baseline_pandas.py", folder, out), repeats)
+    report("roadstudy, first run", lambda: first_run(root), repeats)
+    subprocess.run([sys.executable, HERE / "agreement.py", root / "lake", out], check=True)
+    report("nothing new", lambda: run(root), repeats)
+    report("one site's query", lambda: one_site_query(root), repeats)
+    new_days(root, "one new day", repeats)
+
+
+def decade(root: Path, repeats: int) -> None:
+    rows = generate("write_months", root / "raw" / "counts", "2014-01", 120, DETECTORS)
+    report(f"ten years, 120 files, {rows:,} rows", lambda: first_run(root), 1)
+    report("ten years: nothing new", lambda: run(root), repeats)
+    report("ten years: one site's query", lambda: one_site_query(root), repeats)
+    new_days(root, "ten years: one new day", repeats)
+
+
+def huge(root: Path, repeats: int) -> None:
+    rows = generate("write_months", root / "raw" / "counts", "2023-01", 12, 10 * DETECTORS, one_file=True)
+    report(f"3,000 detectors, one file, {rows:,} rows", lambda: first_run(root), 1)
+
+
+def nights(root: Path, repeats: int) -> None:
+    """A year of nightly runs, with few detectors because it is the files that are counted."""
+    from roadstudy import Workspace
+
+    generate("write_days", root / "waiting", "2023-01-01", 365, 10)
+    (root / "raw" / "counts").mkdir()
+    for file in sorted((root / "waiting").iterdir()):
+        file.rename(root / "raw" / "counts" / file.name)
+        Workspace(root).run(direct=True)
+    files = [len(list((root / "lake").glob(pattern))) for pattern in ("counts/*", "*/*")]
+    print(f"| after 365 nightly runs: {files[0]} files in counts/, {files[1]} in the lake | | | |")
+
+
+def growth(kind: str, writer: str, noun: str, size: int) -> Callable[[Path, int], None]:
+    def scenario(root: Path, repeats: int) -> None:
+        for number in (size // 4, size):
+            shutil.rmtree(root / "raw")
+            generate(writer, root / "raw" / kind, number)
+            report(f"{number:,} {noun}", lambda: first_run(root), 1)
+
+    return scenario
+
+
+SCENARIOS = {
+    "year": year,
+    "decade": decade,
+    "huge": huge,
+    "workbooks": growth("counts", "write_workbooks", "small workbooks", 5000),
+    "plates": growth("parking", "write_plates", "plate sightings", 1_000_000),
+    "headways": growth("headways", "write_headways", "headways", 1_000_000),
+    "nights": nights,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="+", choices=SCENARIOS)
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    print("| Case | Median, s | Range, s | Peak memory, GB |\n|---|---|---|---|")
+    for scenario in options.scenarios:
+        with tempfile.TemporaryDirectory() as scratch:
+            SCENARIOS[scenario](generate("new_workspace", Path(scratch) / scenario), options.repeats)
