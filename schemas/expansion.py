@@ -30,8 +30,8 @@ class ExpansionSettings(Section):
         7, ge=0, le=24, description="A station may lack this many of the year's 84 month-by-weekday cells"
     )
     max_clusters: int = Field(6, ge=1, le=30, description="The most factor groups that clustering makes")
-    max_donors: int = Field(300, ge=2, description="The most stations whose days a count is compared with")
-    backtest_counts: int = Field(2400, ge=100, description="Two-day trial counts; other lengths get a quarter as many")
+    max_donors: int = Field(150, ge=2, description="The most stations whose days a count is compared with")
+    backtest_counts: int = Field(2400, ge=100, description="Two-day trial counts; other lengths get a fifth as many")
     axles_per_vehicle: dict[str, Annotated[float, Field(ge=2)]] = Field(
         default_factory=dict, description="Axles by class or class label, in place of those in docs/aadt.md"
     )
@@ -108,7 +108,7 @@ AADT_BACKTEST = Table(
 
 AADT_CURRENT = Table(
     "aadt_current",
-    "A direction's newest AADT, grown to the newest year that has a growth factor or an AADT",
+    "A direction's newest AADT, grown to the newest year that has a growth factor",
     ("site_id", "direction"),
     (
         SITE_ID,

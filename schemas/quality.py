@@ -106,11 +106,11 @@ REVIEWS = Table(
             aka=("decision", "verdict", "review", "status", "اقدام", "تصمیم", "الإجراء", "القرار"),
         ),
         Column(
-            "reason",
+            "note",
             "text",
             "Why",
             nullable=True,
-            aka=("note", "notes", "comment", "comments", "remarks", "why", "دلیل", "توضیحات", "السبب", "ملاحظات"),
+            aka=("reason", "notes", "comment", "comments", "remarks", "why", "دلیل", "توضیحات", "السبب", "ملاحظات"),
         ),
         *ORIGIN,
     ),

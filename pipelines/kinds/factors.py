@@ -1,8 +1,41 @@
 """Factors from continuous stations or from an agency, and the expansion of short counts."""
 
-from roadstudy.pipelines.declarations import Step
-from roadstudy.schemas.volume import VOLUME_MEASURED, VOLUME_SUMMARY
+from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.schemas import volume
+from roadstudy.schemas.expansion import AADT_BACKTEST, AADT_CURRENT, AGENCY_FACTORS, FACTOR_STATIONS, FACTORS
+from roadstudy.schemas.quality import DAY_HOURS, QUALITY_FLAGS
 
+KIND = Kind(
+    "factors",
+    "readers.factors:read",
+    (AGENCY_FACTORS,),
+    field_sheets={"factors.csv": "factor_group,year,kind,month,weekday,hour,factor,convention\n"},
+)
+
+_OF_STATIONS = (volume.VOLUME_DAILY, volume.CLASS_DAILY, volume.HOUR_PROFILES, DAY_HOURS)
 STEPS = (
-    Step("expansion", "models.expansion.steps:expand_years", (VOLUME_MEASURED,), (VOLUME_SUMMARY,), grain="year"),
+    Step(
+        "expansion",
+        "models.expansion.steps:expand_years",
+        (volume.VOLUME_MEASURED,),
+        (volume.VOLUME_SUMMARY, FACTORS, FACTOR_STATIONS, AADT_BACKTEST),
+        lookups=(*_OF_STATIONS, volume.PART_DAY_HOURS, QUALITY_FLAGS, AGENCY_FACTORS),
+        site_facts=("factor_group", "road", "latitude", "longitude", "axle_pairs"),
+        settings=("calendar", "weekend", "holidays", "expansion"),
+        grain="year",
+        preceding=(volume.VOLUME_MEASURED, *_OF_STATIONS),
+        columns={
+            volume.VOLUME_DAILY.name: (*volume.VOLUME_DAILY.key, "vehicles_filled"),
+            QUALITY_FLAGS.name: ("site_id", "direction", "year", "severity", "outcome"),
+        },
+    ),
+    Step(
+        "growth",
+        "models.expansion.growth:grow",
+        (volume.VOLUME_SUMMARY,),
+        (AADT_CURRENT,),
+        lookups=(FACTORS, AGENCY_FACTORS),
+        site_facts=("factor_group",),
+        columns={volume.VOLUME_SUMMARY.name: (*volume.VOLUME_SUMMARY.key, "aadt")},
+    ),
 )

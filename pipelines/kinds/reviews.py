@@ -1,16 +1,38 @@
 """Fault screening of counts, and the analyst's reviews that overrule it."""
 
-from roadstudy.pipelines.declarations import Step
+from roadstudy.pipelines.declarations import Kind, Step
 from roadstudy.schemas.counts import COUNTS
+from roadstudy.schemas.quality import CHANNEL_DAYS, DAY_HOURS, MONTH_FLAGS, QUALITY_FLAGS, REVIEWS
 from roadstudy.schemas.volume import EXCLUSIONS
 
+KIND = Kind(
+    "reviews",
+    "readers.reviews:read",
+    (REVIEWS,),
+    field_sheets={"reviews.csv": "site_id,direction,start,end,action,note\n"},
+)
+
+_SETTINGS = ("calendar", "weekend", "holidays", "screening")
 STEPS = (
     Step(
-        "screen_years",
-        "transforms.screening.steps:screen_years",
+        "screen_months",
+        "transforms.screening.months:screen_months",
         (COUNTS,),
-        (EXCLUSIONS,),
+        (MONTH_FLAGS, CHANNEL_DAYS, DAY_HOURS),
+        site_facts=("lanes",),
+        settings=_SETTINGS,
+        grain="month",
+        by_site=True,
+        columns={"counts": (*COUNTS.key, "interval_s", "observed_s", "vehicles", "occupancy", "flag")},
+    ),
+    Step(
+        "screen_years",
+        "transforms.screening.years:screen_years",
+        (CHANNEL_DAYS,),
+        (QUALITY_FLAGS, EXCLUSIONS),
+        lookups=(MONTH_FLAGS, DAY_HOURS, REVIEWS),
+        settings=_SETTINGS,
         grain="year",
-        columns={"counts": ("site_id", "start_local")},
+        preceding=(CHANNEL_DAYS, MONTH_FLAGS),
     ),
 )

@@ -1,0 +1,104 @@
+"""All that one year's stations offer for expanding counts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from roadstudy.models.expansion.agency import AgencyFactors
+from roadstudy.models.expansion.axles import vehicles_per_axle
+from roadstudy.models.expansion.backtest import Errors, Trials, backtest_table
+from roadstudy.models.expansion.counts import ShortCounts, numbers_in
+from roadstudy.models.expansion.factors import factor_table
+from roadstudy.models.expansion.hours import HourShares
+from roadstudy.models.expansion.methods import Donors, Estimates, factored_mean, month_weekday
+from roadstudy.models.expansion.panel import Panel
+from roadstudy.models.expansion.stations import Stations
+from roadstudy.schemas.expansion import ExpansionSettings
+from roadstudy.transforms.screening.arrays import Array, divide
+
+AGENCY, STANDARD = "agency_factors", "month_weekday"
+
+
+@dataclass(frozen=True)
+class Basis:
+    panel: Panel
+    class_daily: pd.DataFrame
+    hour_profiles: pd.DataFrame
+    day_hours: pd.DataFrame
+    agency: AgencyFactors
+    rules: ExpansionSettings
+
+    @cached_property
+    def stations(self) -> Stations:
+        return Stations(self.panel, self.rules)
+
+    @cached_property
+    def hours(self) -> HourShares:
+        return HourShares(self.stations, self.hour_profiles, self.day_hours)
+
+    @cached_property
+    def axle_factors(self) -> Array:
+        return vehicles_per_axle(self.panel, self.class_daily, self.rules.axles_per_vehicle)
+
+    @cached_property
+    def heavy_share(self) -> Array:
+        heavy, total = self._classes
+        return divide(heavy.sum(axis=1), total.sum(axis=1))
+
+    @cached_property
+    def errors(self) -> dict[float, dict[str, Errors]]:
+        trials = Trials(self.stations, self._classes, self.hours, self.rules.backtest_counts)
+        return trials.errors(lambda counts: self.estimate(counts, self))
+
+    def estimate(self, counts: ShortCounts, counted_in: "Basis") -> Estimates:
+        """Counts of another year share no dates with these stations, so only factors serve them."""
+        panel, aadt, spread = counted_in.panel, {}, np.full(len(counts), np.nan)
+        if len(self.stations) and counted_in is self:
+            found = self._donors.estimate(counts)
+            aadt, spread = found.aadt, found.spread
+        elif len(self.stations):
+            group = numbers_in(self.stations.groups, panel.facts)[counts.row]
+            aadt[STANDARD] = month_weekday(self.stations, counts, panel.cell, group)
+        if counted_in.agency:
+            factor = counted_in.agency.seasonal(panel.facts, counts.row[counts.count], panel.cell[counts.day])
+            aadt[AGENCY] = factored_mean(counts, factor)
+        return Estimates(aadt, spread)
+
+    def preference(self, length: float | None) -> list[str]:
+        """Methods in the order in which to try them. A richer one must beat a simpler one by a hundredth."""
+        if self.rules.method == AGENCY:
+            return [AGENCY]
+        if self.rules.method != "auto":
+            return [self.rules.method, STANDARD]
+        own = {name: found.mean_abs for name, found in self.errors.get(length or 0, {}).items() if name != AGENCY}
+        winner = next((name for name, error in own.items() if error <= 1.01 * min(own.values()) + 1e-5), STANDARD)
+        return [AGENCY, winner, STANDARD]
+
+    def tables(self, before: "Basis | None") -> dict[str, pd.DataFrame]:
+        if not len(self.stations):
+            return {}
+        earlier = before.stations if before else None
+        return {
+            "factor_stations": self.stations.table(),
+            "factors": factor_table(self.stations, self.hours.of_rows, self.axle_factors, earlier),
+            "aadt_backtest": backtest_table(
+                self.panel.year, self.errors, {days: self._used(days) for days in self.errors}
+            ),
+        }
+
+    def _used(self, length: float) -> list[str]:
+        """The first choice, and the second too if the agency's factors leave some trials out."""
+        errors = self.errors[length]
+        order = [name for name in self.preference(length) if name in errors]
+        partial = order[:1] == [AGENCY] and len(errors[AGENCY].ratio) < len(errors[STANDARD].ratio)
+        return order[: 2 if partial else 1]
+
+    @cached_property
+    def _classes(self) -> tuple[Array, Array]:
+        return self.panel.class_totals(self.class_daily)
+
+    @cached_property
+    def _donors(self) -> Donors:
+        return Donors(self.stations, self.heavy_share, self.rules.max_donors)

@@ -1,0 +1,48 @@
+"""Counts to expand: real ones, and trials cut from the stations."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from roadstudy.transforms.screening.arrays import Array
+
+
+@dataclass(frozen=True)
+class ShortCounts:
+    """The first four have an item for each counted day, in order of count; the rest, one for each count."""
+
+    count: Array
+    day: Array
+    """The day of the year, from 0."""
+    vehicles: Array
+    share: Array
+    """The part of the day's traffic that the counted hours usually carry; 1 for a complete day."""
+    row: Array
+    """The direction's row in the panel."""
+    left_out: Array
+    """The road whose stations a trial may not use, or -1."""
+    heavy_share: Array
+    hour_error: Array
+    """Root mean square error of the logarithm of `share`."""
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def total(self, values: Array) -> Array:
+        return np.bincount(self.count, values, len(self))
+
+    def take(self, counts: Array) -> "ShortCounts":
+        """`counts` are in rising order."""
+        number = np.full(len(self), -1)
+        number[counts] = np.arange(len(counts))
+        kept = number[self.count] >= 0
+        of_days = (self.day[kept], self.vehicles[kept], self.share[kept])
+        return ShortCounts(
+            number[self.count[kept]], *of_days, *(getattr(self, f.name)[counts] for f in fields(self)[4:])
+        )
+
+
+def numbers_in(groups: pd.Index, facts: pd.DataFrame) -> Array:
+    """Each direction's declared `factor_group` as a place among these, or -1."""
+    return np.asarray(groups.get_indexer(facts["factor_group"]))

@@ -1,0 +1,60 @@
+"""A year of complete days, as a table of directions by days."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from roadstudy.schemas.calendars import month_start, weekday, year_and_month
+from roadstudy.schemas.settings import Settings
+from roadstudy.schemas.vocabulary import ALL, HEAVY_CLASSES, NON_MOTOR_CLASSES, UNCLASSIFIED, UNKNOWN
+from roadstudy.transforms.runs import run_starts
+from roadstudy.transforms.screening.arrays import Array, day_numbers, is_day_off, spread
+
+PLACE = ["site_id", "direction"]
+CELLS = 12 * 7
+
+
+class Panel:
+    def __init__(
+        self, year: int, measured: pd.DataFrame, daily: pd.DataFrame, sites: pd.DataFrame, settings: Settings
+    ) -> None:
+        self.year = year
+        first, stop = month_start([year * 12, year * 12 + 12], settings.calendar).view(np.int64)
+        self.days = np.arange(first, stop)
+        self.cell = (year_and_month(self.days, settings.calendar)[1] - 1) * 7 + weekday(self.days)
+        """Each day's place among the months by weekdays."""
+        self.day_off = is_day_off(self.days, settings)
+        self.measured = measured[measured["year"] == year].reset_index(drop=True)
+        self.facts = self.measured[PLACE].merge(sites, on="site_id", how="left")
+        self.facts["road"] = self.facts["road"].fillna(self.facts["site_id"])
+        self.is_total = (self.measured["direction"] == ALL).to_numpy()
+        self.volumes = np.full((len(self.measured), len(self.days)), np.nan, np.float32)
+        row, column, rows = self.locate(daily, "date")
+        self.volumes[row, column] = rows["vehicles_filled"].to_numpy()
+
+    def locate(self, table: pd.DataFrame, time: str) -> tuple[Array, Array, pd.DataFrame]:
+        """The row and the column of each of a table's rows that fall in this year, and those rows."""
+        starts = run_starts(*(table[name].cat.codes.to_numpy() for name in PLACE))
+        places = pd.MultiIndex.from_frame(table[PLACE].iloc[starts].astype("str"))
+        row = spread(starts, len(table), self._index.get_indexer(places))
+        column = day_numbers(table[time]) - self.days[0]
+        inside = (row >= 0) & (column >= 0) & (column < len(self.days))
+        return row[inside], column[inside], table[inside]
+
+    def class_totals(self, class_daily: pd.DataFrame) -> tuple[Array, Array]:
+        """Heavy vehicles and classified motor vehicles, each as a table like `volumes`."""
+        row, column, rows = self.locate(classified(class_daily), "date")
+        heavy, total = np.zeros((2, *self.volumes.shape), np.float32)
+        cell, vehicles = row * len(self.days) + column, rows["vehicles"].to_numpy(np.float32)
+        np.add.at(heavy.ravel(), cell, vehicles * rows["vehicle_class"].isin(HEAVY_CLASSES).to_numpy())
+        np.add.at(total.ravel(), cell, vehicles)
+        return heavy, total
+
+    @cached_property
+    def _index(self) -> pd.MultiIndex:
+        return pd.MultiIndex.from_frame(self.measured[PLACE])
+
+
+def classified(class_daily: pd.DataFrame) -> pd.DataFrame:
+    return class_daily[~class_daily["vehicle_class"].isin((ALL, UNKNOWN, UNCLASSIFIED, *NON_MOTOR_CLASSES))]

@@ -1,0 +1,117 @@
+"""Readings that a working counter does not give: one value over and over, too many vehicles, odd occupancy."""
+
+import numpy as np
+
+from roadstudy.schemas.quality import ScreeningSettings
+from roadstudy.transforms.screening.arrays import HOUR, Array, divide, group_medians
+from roadstudy.transforms.screening.flags import Found, describe, flag
+from roadstudy.transforms.screening.profiles import Profile
+from roadstudy.transforms.screening.series import LONGEST_INTERVAL_S, Counted, Runs
+
+_STUCK_INTERVALS = 4
+_STUCK_LOG_ODDS = np.log(1e5)
+_SPIKE_MARGIN_VPH = 200
+
+
+def repeated_values(lanes: Counted, rules: ScreeningSettings) -> Runs:
+    """Runs of one value that chance cannot explain. LTPP's check is four identical hours."""
+    rows = lanes.intervals
+    same = rows.vehicles[1:] == rows.vehicles[:-1]
+    twice = np.flatnonzero(same[1:] & same[:-1])
+    member = np.zeros(len(rows), bool)
+    twice = twice[rows.vehicles[twice] > 0]
+    member[twice] = member[twice + 1] = member[twice + 2] = True
+    runs = rows.runs(np.flatnonzero(member), rules.stuck_hours * HOUR, breaks=rows.vehicles)
+    # At best a Poisson count comes out at v once in sqrt(2 pi v) times.
+    log_odds = (runs.size - 1) * 0.5 * np.log(2 * np.pi * np.maximum(rows.vehicles[runs.first], 1))
+    return runs.where((runs.size >= _STUCK_INTERVALS) & (log_odds >= _STUCK_LOG_ODDS))
+
+
+def stuck_values(lanes: Counted, runs: Runs, sound: Array, profile: Profile) -> Found:
+    """A fault only where the lane varies at those hours on other days: estimated or rounded data is flat throughout."""
+    if not len(runs):
+        return []
+    days, count = lanes.days, len(lanes.channels)
+    varied_hours = np.bincount(days.channel, (sound > 0).sum(axis=1), count)
+    stuck_hours = np.bincount(runs.channel, runs.hours, count)
+    varies = (varied_hours >= np.minimum(0.6 * stuck_hours, 72))[runs.channel]
+    fault = varies & (runs.total(profile.known.ravel()[days.cells_of(runs)]) >= 0.8 * runs.size)
+    evidence = describe("{:g} vehicles in each of {} intervals", lanes.intervals.vehicles[runs.first], runs.size)
+    return flag(lanes.channels.labels, runs.channel, (runs.start, runs.end), "stuck_value", fault, evidence)
+
+
+def excessive_volumes(lanes: Counted, lanes_covered: Array, rules: ScreeningSettings) -> tuple[Found, Runs]:
+    """The flags, and the hours that are faults. `lanes_covered` is NaN for a channel of unknown width."""
+    days, hours = lanes.days, lanes.days.hours
+    rate = hours.vehicles / np.maximum(hours.observed, HOUR / 4) * HOUR
+    peak = _usual_peak(lanes)
+    one_lane = rules.max_lane_vph * np.nan_to_num(lanes_covered, nan=1)
+    unusual = np.maximum(rules.hour_spike_ratio * peak, peak + _SPIKE_MARGIN_VPH)
+    # What is called a lane may be a detector over several, so the limit for one holds only where it is also unusual.
+    impossible = np.fmin(np.maximum(one_lane, unusual), np.maximum(rules.max_lane_vph * rules.max_lanes, one_lane))
+    impossible = np.where(peak < one_lane / 1.25, np.fmin(impossible, rules.max_lane_vph * lanes_covered), impossible)
+    doubtful = np.fmin(np.fmin(rules.max_lane_vph * lanes_covered, unusual), impossible)
+
+    high = np.flatnonzero(rate > doubtful[hours.channel])
+    channel = hours.channel[high]
+    fault = rate[high] > impossible[channel]
+    over_limit = fault | (rate[high] > rules.max_lane_vph * lanes_covered[channel])
+    evidence = describe(
+        "{:,.0f} vehicles an hour; the limit here is {:,.0f}",
+        rate[high],
+        np.where(fault, impossible[channel], doubtful[channel]),
+    )
+    period = (hours.local[high], hours.local[high] + hours.length[high])
+    flags = flag(
+        lanes.channels.labels, channel, period, np.where(over_limit, "impossible_volume", "spike"), fault, evidence
+    )
+    faults = high[fault & (hours.length[high] <= LONGEST_INTERVAL_S)]
+    return flags, Runs(days.hours, faults, np.ones_like(faults))
+
+
+def _usual_peak(lanes: Counted) -> Array:
+    """The median over a channel's days of their third highest hour, which a spike or two leaves alone."""
+    days = lanes.days
+    ordered = np.sort(np.nan_to_num(days.rate).astype(np.float32), axis=1)
+    full = ordered[:, -8] > 0
+    return group_medians(ordered[full, -3], days.channel[full], len(lanes.channels))
+
+
+def sagging_hours(lanes: Counted, sound: Array, profile: Profile) -> Found:
+    """Hours on end with a tenth of the usual flow: a failing sensor, or a closure."""
+    days = lanes.days
+    low = (
+        (sound < 0.1 * profile.expected)
+        & (profile.expected >= 100)
+        & (lanes.channels.lanes_in_direction == 1)[days.channel, None]
+    )
+    if not low.any():
+        return []
+    runs = days.hours.runs(np.flatnonzero(low.ravel()[days.hour_cells]), 3 * HOUR)
+    usual = runs.total(profile.expected.ravel()[days.cells_of(runs)])
+    evidence = describe("{:,.0f} vehicles in {:g} h, against a usual {:,.0f}", runs.vehicles, runs.hours, usual)
+    return flag(lanes.channels.labels, runs.channel, (runs.start, runs.end), "drop", False, evidence)
+
+
+def occupancy_conflicts(lanes: Counted, occupancy: Array, rules: ScreeningSettings) -> Found:
+    """A loop that is covered but counts nothing is stuck on. One that counts but is never covered may count well."""
+    rows, labels = lanes.intervals, lanes.channels.labels
+    idle = rows.runs(np.flatnonzero((rows.vehicles == 0) & (occupancy >= rules.idle_occupancy)), rules.run_minutes * 60)
+    covered = describe(
+        "Occupancy {:.0%} with no vehicles for {:.3g} h", idle.total(occupancy[idle.rows]) / idle.size, idle.hours
+    )
+    clear = np.flatnonzero(occupancy == 0)
+    busy = rows.runs(clear[rows.vehicles[clear] > 0], rules.run_minutes * 60)
+    busy = busy.where(divide(busy.vehicles, busy.hours) >= rules.busy_vph)
+    uncovered = describe("{:,.0f} vehicles in {:.3g} h with no occupancy", busy.vehicles, busy.hours)
+    return [
+        *flag(labels, idle.channel, (idle.start, idle.end), "occupancy_without_flow", True, covered),
+        *flag(labels, busy.channel, (busy.start, busy.end), "flow_without_occupancy", False, uncovered),
+    ]
+
+
+def restricted_records(lanes: Counted, restricted: Array) -> Found:
+    rows = lanes.intervals
+    runs = rows.runs(np.flatnonzero(restricted), 0)
+    evidence = "The publisher marked these records as restricted"
+    return flag(lanes.channels.labels, runs.channel, (runs.start, runs.end), "restricted", False, evidence)
