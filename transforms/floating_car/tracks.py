@@ -172,10 +172,14 @@ class Track:
 
 def track_runs(points: pd.DataFrame, routes: pd.DataFrame, rules: FloatingCarSettings) -> list[Run]:
     route_of = {site: route for site, route in routes.sort_values("sequence").groupby("site_id") if len(route) > 1}
-    runs = []
-    for (site, *_), fixes in points.sort_values("elapsed_s", kind="stable").groupby(RUN_KEY, observed=True):
-        if len(fixes) < 2:
+    runs, seen = [], set()
+    for (site, study, *_, fingerprint), fixes in points.sort_values("elapsed_s", kind="stable").groupby(
+        RUN_KEY, observed=True
+    ):
+        # One recording may have been uploaded twice under different names.
+        if len(fixes) < 2 or (site, study, fingerprint) in seen:
             continue
+        seen.add((site, study, fingerprint))
         track = Track(fixes, rules)
         drives = list(track.drives())
         if not drives:

@@ -1,0 +1,149 @@
+"""The columns of run sheets, checkpoint sheets and GPS logs."""
+
+import re
+from typing import Any
+
+from roadstudy.readers.layout.naming import Layout
+from roadstudy.readers.layout.synonyms import DATE, END, START, TIME
+from roadstudy.readers.values.labels import compass_of
+from roadstudy.readers.values.text import key, keys
+from roadstudy.schemas.columns import DIRECTION, SITE_ID, STUDY, Column
+
+COUNTS = ("overtaking", "overtaken", "opposing")
+_RUN = "run no, run number, run id, trip, trip no, trip id, test run, run direction/number, اجرا, شماره اجرا, سفر, شماره سفر, دور, نوبت, الرحلة, رقم الرحلة, الجولة"
+_RUN_WORDS = keys(f"run, r, {_RUN}") | {""}
+_CHECKPOINT = (
+    "control point, timing point, checkpoint name, to checkpoint, waypoint, landmark, cross street, node, to, "
+    "segment, link, نقطه کنترل, نقطه کنترلی, نقطة التحکم, نقطة المراقبة"
+)
+
+
+def _column(name: str, kind: Any, aka: str, unit: str = "", maximum: float | None = None) -> Column:
+    return Column(name, kind, name, unit, nullable=True, maximum=maximum, aka=tuple(aka.split(", ")))
+
+
+def run_and_direction(label: str) -> tuple[str, str | None] | None:
+    """The number and direction in `Run 3`, `3N` or `NB run 3`."""
+    found = re.fullmatch(r"(\D*)(\d{1,4})(\D*)", re.sub(r"\((s|sec|m+:ss|h+:mm:ss)\)", "", label))
+    rest = [word for word in re.split(r"[\W_]+", f"{found[1]} {found[3]}") if word] if found else []
+    if key(" ".join(rest)) in _RUN_WORDS:
+        return (found[2], None) if found else None
+    direction = compass_of(" ".join(word for word in rest if key(word) not in _RUN_WORDS))
+    return (found[2], direction) if found and direction else None
+
+
+_WHICH = (SITE_ID, STUDY, DATE, DIRECTION)
+_STOPS = (
+    _column(
+        "stopped_time_s",
+        "float",
+        "stopped delay, stop time, time stopped, stopped, stop delay, stop duration, زمان توقف, مدت توقف, تاخیر توقف, "
+        "زمن التوقف",
+    ),
+    _column("stops", "float", "number of stops, no of stops, تعداد توقف, عدد التوقفات, عدد مرات التوقف", "veh"),
+)
+_TRAVEL_TIME = "journey time, trip time, duration, زمان سفر, زمان حرکت, مدت سفر, زمن الرحلة"
+_RUN_COLUMNS = (
+    *_WHICH,
+    _column("run", "text", _RUN),
+    _column(
+        "length_km",
+        "float",
+        "distance, section length, route length, طول, طول مسیر, مسافت, الطول, المسافة",
+        maximum=900,
+    ),
+    _column(
+        "travel_time_s", "float", f"{_TRAVEL_TIME}, time with, time with stream, travel time with, tw, time, t, زمان"
+    ),
+    _column("time_against_s", "float", "time against stream, travel time against, ta"),
+    _column("running_time_s", "float", "moving time, time in motion"),
+    START,
+    END,
+    *_STOPS,
+    _column(
+        "overtaking",
+        "float",
+        "overtaking vehicles, vehicles overtaking, overtaking test car, vehicles overtaking test car, overtook, "
+        "overtook test car, no of vehicles that overtook test vehicle, passing, o, mo, سبقت گرفته, سبقت گیرنده, "
+        "سبقت از خودرو شناور, المتجاوزة, المرکبات المتجاوزة",
+        "veh",
+    ),
+    _column(
+        "overtaken",
+        "float",
+        "overtaken vehicles, vehicles overtaken, overtaken by test car, vehicles overtaken by test car, passed, "
+        "vehicles passed, passed by test car, vehicles passed by test car, no of vehicles overtaken by test vehicle, "
+        "p, mp, سبقت گرفته شده, سبقت خودرو شناور, التي تم تجاوزها, المرکبات التي تم تجاوزها",
+        "veh",
+    ),
+    _column(
+        "opposing",
+        "float",
+        "opposing vehicles, opposing traffic, opposing count, met, vehicles met, oncoming, opposite, "
+        "vehicles in opposite direction, no of vehicles traveling in opposite direction, m, ma, جهت مخالف, مقابل, "
+        "وسایل جهت مخالف, المعاکسة, المرکبات المعاکسة, الاتجاه المعاکس",
+        "veh",
+    ),
+)
+RUNS = Layout(_RUN_COLUMNS, required=(("travel_time_s", "end"),))
+COUNTED_RUNS = Layout(_RUN_COLUMNS, required=(("travel_time_s", "end"), COUNTS))
+
+
+def _checkpoint_columns(names: str) -> tuple[Column, ...]:
+    return (
+        *_WHICH,
+        _column("run", "text", _RUN),
+        _column("checkpoint", "text", names),
+        _column("from_checkpoint", "text", "from"),
+        _column(
+            "distance_km",
+            "float",
+            "cumulative distance, cum distance, chainage, odometer, milepost, km, فاصله, کیلومتر, مسافت, المسافة",
+            maximum=900,
+        ),
+        _column(
+            "segment_length_km", "float", "link length, segment distance, length, طول قطعه, طول, الطول", maximum=900
+        ),
+        _column("elapsed_s", "float", "elapsed time, cumulative time, cum time, cumulative travel time, زمان تجمعی"),
+        _column("time_s", "float", "clock time, clock, passing time, arrival time, timestamp, زمان, ساعت, الوقت"),
+        _column("segment_time_s", "float", f"link time, split, travel time, {_TRAVEL_TIME}"),
+        *_STOPS,
+    )
+
+
+CHECKPOINT_TIMINGS = ("elapsed_s", "time_s", "segment_time_s")
+_ALSO_SITES = f"{_CHECKPOINT}, point, intersection, location, station, تقاطع, ایستگاه, نقطه, محل, التقاطع, النقطة"
+CHECKPOINTS = Layout(_checkpoint_columns(_CHECKPOINT), required=("checkpoint", CHECKPOINT_TIMINGS))
+# `Location` heads the site on a run sheet, so it is a checkpoint only beside what no run sheet has.
+PLACES = Layout(_checkpoint_columns(_ALSO_SITES), required=("checkpoint", ("elapsed_s", "time_s"), "distance_km"))
+RUNS_ACROSS = Layout(
+    (*_checkpoint_columns(_ALSO_SITES), Column("cell_s", "float", "A time")),
+    required=("checkpoint", "cell_s"),
+    across={"cell_s": lambda header: run_and_direction(header) is not None},
+)
+
+FIXES = Layout(
+    (
+        *_WHICH,
+        _column("run", "text", f"{_RUN}, track name, track, track id"),
+        _column("checkpoint", "text", f"{_CHECKPOINT}, name, point"),
+        _column("latitude", "float", "lat, latitude deg, gps latitude, lat deg, عرض جغرافیایی, خط العرض", maximum=90),
+        _column(
+            "longitude",
+            "float",
+            "lon, lng, long, longitude deg, gps longitude, lon deg, طول جغرافیایی, خط الطول",
+            maximum=180,
+        ),
+        Column(
+            TIME.name,
+            "local",
+            "Time of the fix",
+            aka=("time", "timestamp", "date time", "gps time", "utc", "time utc", "utc time"),
+        ),
+        _column("elapsed_s", "float", "elapsed time, seconds elapsed, time, t"),
+        _column(
+            "speed", "text", "speed kmh, speed km/h, speed mph, speed ms, speed m/s, speed mps, gps speed, سرعت, السرعة"
+        ),
+    ),
+    required=("latitude", "longitude"),
+)

@@ -1,0 +1,89 @@
+"""Sheets with position down and cycle across, or the other way round."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from roadstudy.readers.block import Block
+from roadstudy.readers.field_notes import group_numbers, take_from_title
+from roadstudy.readers.headways.layouts import LONG, number_in
+from roadstudy.readers.rows import Rows
+from roadstudy.readers.values.labels import known_class
+from roadstudy.readers.values.numbers import duration_s
+from roadstudy.readers.values.text import as_texts, key, map_distinct
+
+_LETTERS = {"c": "car", "b": "bus", "t": "truck", "h": "heavy", "m": "motorcycle", "v": "van"}
+_CELL = re.compile(r"(\D*?)[ (:]*(-?\d[\d.,:/]*)(?: ?(?:s|sec)\b)?(\D*)")
+_RISING_STEPS = 6
+
+
+def is_wide(block: Block) -> bool:
+    """Whether the numbers across are a header, and not the first vehicle of a long log."""
+    headers = [block.headers[index] for index in block.across.get("cell", ())]
+    numbers = [number_in(header) or 0 for header in headers]
+    if len(numbers) == 1 and "headway_s" in block.named:
+        return False
+    counting = all(later == earlier + 1 for earlier, later in pairwise(numbers))
+    return (
+        bool(numbers)
+        and (counting or block.section.header.rows == 1)
+        and len(block.named.keys() & {"position", "cycle"}) == 1
+    )
+
+
+def unfold(block: Block) -> Rows:
+    """A row per filled cell. A cell may name its class, as `3.9 bus` or `3.9 B`; `*` marks the last queued vehicle."""
+    indexes = block.across["cell"]
+    across = "cycle" if "position" in block.named else "position"
+    rows = block.unfold(indexes, "cell", **{across: [number_in(block.headers[index]) for index in indexes]})
+    for name in ("site_id", "direction", "lane", "date", "study"):
+        if name in rows:
+            rows.texts[name] = rows.filled_down(name)
+    rows = rows.take(np.flatnonzero(~rows.blank("cell")))
+    rows.layout = LONG
+    cells = rows.texts.pop("cell")
+    values = map_distinct(lambda cell: _split(cell)[0], cells)
+    labels = map_distinct(lambda cell: _class_label(rows, _split(cell)[1]), cells)
+    if (labels != "").any() and "vehicle_class" not in rows:
+        rows.texts["vehicle_class"] = as_texts(np.where(labels == "", "car", labels))
+    elif (labels != "").any():
+        rows.texts["vehicle_class"] = as_texts(np.where(labels == "", rows.texts["vehicle_class"], labels))
+    rows.texts["last_queued"] = map_distinct(lambda cell: "yes" * ("*" in cell), cells)
+    rows.texts.pop("crossing_s", None)
+    rows.texts.pop("headway_s", None)
+    rows.texts[_timing(rows, values)] = values
+    return rows
+
+
+def _split(cell: str) -> tuple[str, str]:
+    found = _CELL.fullmatch(cell.replace("*", "").strip())
+    if found:
+        return found[2], (found[1] + found[3]).strip(" ()[]-")
+    return ("", cell) if known_class(cell) else (cell, "")
+
+
+def _class_label(rows: Rows, label: str) -> str:
+    if key(label) not in _LETTERS or key(label) in map(key, rows.source.classes):
+        return label
+    rows.intake.note(f"the mark {label} was read as {_LETTERS[key(label)]}; [classes] in source.toml can say otherwise")
+    return _LETTERS[key(label)]
+
+
+def _timing(rows: Rows, values: np.ndarray) -> str:
+    """Headways rise and fall along a queue. Crossing times and frame numbers only rise."""
+    numbers = pd.to_numeric(pd.Series(values).str.replace(r"[,/]", ".", regex=True), errors="coerce")
+    numbers = numbers.fillna(pd.Series(map_distinct(duration_s, values, float)))
+    queues = group_numbers(*(rows.text(name) for name in ("site_id", "direction", "lane", "date", "cycle")))
+    steps = numbers.groupby(queues).diff().dropna()
+    rising = (steps > 0).mean() > 0.85 and (len(steps) >= _RISING_STEPS or steps.median() > 1)
+    if not rising:
+        return "headway_s"
+    take_from_title(rows, "frame_rate")
+    # No queue discharges at one vehicle in ten seconds, so such steps are frames.
+    frames = (numbers.dropna() % 1 == 0).all() and steps.median() > 10
+    rows.intake.note(
+        f"the cells rise along each queue, so they were read as {'frames' if frames else 'crossing times'}"
+    )
+    return "frame" if frames else "crossing_s"
