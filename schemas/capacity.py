@@ -76,11 +76,12 @@ PCES = tuple(
     for vehicle in ("truck", "bus", "rv")
 )
 SEGMENT_ID = Column("segment_id", "text", "The segment", aka=("segment", "id", "section", "link", "قطعه", "القطاع"))
+INCOMPLETE = Column("incomplete", "bool", "A row that belongs with this one was quarantined", nullable=True)
 _SIDES = ("on", "off")
 
 _IDENTITY = (
     SEGMENT_ID,
-    whole("period", "1, 2, ...: this row changes the segment for one period of its facility", 1, 2000, "دوره"),
+    whole("time_step", "1, 2, ...: this row changes the segment for that period alone", 1, 2000, "period", "دوره"),
     word("method", "Which manual", ("hcm1985", "hcm2010"), "manual", "روش"),
     word("type", "Kind of road; default: basic", (*SEGMENT_TYPES, *LAYOUT_TYPES), "segment type", "نوع", "النوع"),
     word("facility", "Segments of one facility follow each other", (), "facility id", "corridor", "محور"),
@@ -163,8 +164,8 @@ _WEAVE = (
 SEGMENTS = Table(
     "segments",
     "A road segment as given, or its changes in one period",
-    ("segment_id", "period"),
-    (*_IDENTITY, *_ROAD, *_TRAFFIC, *_RAMP, *_WEAVE, *ORIGIN),
+    ("segment_id", "time_step"),
+    (*_IDENTITY, *_ROAD, *_TRAFFIC, *_RAMP, *_WEAVE, INCOMPLETE, *ORIGIN),
 )
 
 LOS = word("los", "Level of service", (*LEVELS, "F"))

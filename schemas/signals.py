@@ -6,6 +6,7 @@ from roadstudy.schemas.capacity import (
     BUS_SHARE,
     FACTOR_COLUMNS,
     GRADE,
+    INCOMPLETE,
     INPUT_ORIGINS,
     LOS,
     PCES,
@@ -62,7 +63,9 @@ SIGNAL_GROUPS = Table(
         word("peak", "Which of the counted peak hours; default: day", ("day", "am", "pm"), "period"),
         word("survey_site_id", "The site of this group's headway and speed surveys, if not the signal's", ()),
         amount("flow_pcuh", "Demand in passenger-car units", "pcu/h", "flow", "demand", "pcu", "تردد", "حجم"),
-        amount("volume_vph", "Demand in vehicles, in place of `flow_pcuh`", "veh/h", "flow vph", "vehicles"),
+        amount(
+            "volume_vph", "Demand in vehicles, in place of `flow_pcuh`", "veh/h", "flow vph", "flow veh/h", "vehicles"
+        ),
         TRUCK_SHARE,
         BUS_SHARE,
         share("left_share", "Left turners, of `volume_vph`", "left turn share"),
@@ -80,6 +83,7 @@ SIGNAL_GROUPS = Table(
         size("crossing_m", "Width of the junction to clear, for the amber", "m", "crossing width", "junction width"),
         size("cycle_s", "A fixed cycle, in place of Webster's", "s", "cycle length", "سیکل"),
         size("green_s", "Displayed green; given for every phase, that timing is assessed", "s", "زمان سبز"),
+        INCOMPLETE,
         *ORIGIN,
     ),
 )

@@ -24,6 +24,16 @@ class Factor:
     los: str = ALL
     stand_in: bool = False
 
+    def row(self) -> dict[str, float | str | None]:
+        value = {"text" if isinstance(self.value, str) else "value": self.value}
+        return {
+            "name": self.name,
+            **value,
+            "origin": self.origin,
+            "source": self.source or None,
+            "stand_in": self.stand_in,
+        }
+
 
 @dataclass
 class Working:
@@ -53,8 +63,13 @@ class Working:
     def uses_stand_in(self, los: str | None = None) -> bool:
         return any(f.stand_in and (los is None or f.los in (ALL, los)) for f in self.factors.values())
 
-    def names(self, origin: Origin) -> str | None:
-        return ", ".join(sorted({f.name for f in self.factors.values() if f.origin == origin})) or None
+    def origins(self) -> dict[str, str | None]:
+        """The columns that say which inputs were measured, given and assumed, and the note."""
+        names = {
+            f"inputs_{origin}": ", ".join(sorted({f.name for f in self.factors.values() if f.origin == origin}))
+            for origin in ("measured", "given", "default")
+        }
+        return {name: text or None for name, text in (names | {"note": " ".join(self.notes)}).items()}
 
 
 def positive(**values: float | None) -> None:

@@ -1,0 +1,72 @@
+"""Walkways (Zandi 7-2) and parking supply (Zandi 5-6)."""
+
+import math
+
+from roadstudy.schemas.capacity import LEVELS
+from roadstudy.transforms.handbook.levels import level_within
+from roadstudy.transforms.handbook.tables import table
+from roadstudy.transforms.handbook.working import OutOfRange, not_negative, one_of, positive
+
+WALL_MARGIN_M = 0.45
+"""People keep this far from a wall."""
+
+
+def walkway_los(*, people_per_min: float, width_m: float, walls: int = 0, wall_margin_m: float = WALL_MARGIN_M) -> str:
+    """By the flow per metre of effective width (table 7-2)."""
+    not_negative(people_per_min=people_per_min)
+    return level_within(people_per_min / effective_width_m(width_m, walls, wall_margin_m), _flow_limits())
+
+
+def walkway_width_m(
+    *,
+    people_per_min: float,
+    los: str = "B",
+    people_per_min_m: float | None = None,
+    walls: int = 0,
+    wall_margin_m: float = WALL_MARGIN_M,
+) -> float:
+    """Flow over the design flow per metre, plus the margins. The default design flow is the middle of the level."""
+    not_negative(people_per_min=people_per_min)
+    positive(people_per_min_m=people_per_min_m)
+    return people_per_min / (people_per_min_m or design_flow(los)) + _margins_m(walls, wall_margin_m)
+
+
+def design_flow(los: str) -> float:
+    """Midway between the level's limits, as in the worked example; for A, its limit."""
+    one_of(LEVELS, los=los)
+    limits, at = _flow_limits(), LEVELS.index(los)
+    return (limits[max(at - 1, 0)] + limits[at]) / 2
+
+
+def effective_width_m(width_m: float, walls: int, wall_margin_m: float) -> float:
+    width = width_m - _margins_m(walls, wall_margin_m)
+    if not width > 1e-9:
+        raise OutOfRange(f"A walkway of {width_m:g} m has no width left after the margins by its walls.")
+    return width
+
+
+def kerb_spaces(*, kerb_m: float, unusable_m: float = 0, space_m: float = 6) -> int:
+    """Whole parallel spaces along a kerb, less its driveways, stops and corners."""
+    not_negative(kerb_m=kerb_m, unusable_m=unusable_m)
+    positive(space_m=space_m)
+    if unusable_m > kerb_m:
+        raise OutOfRange("unusable_m is longer than kerb_m.")
+    return math.floor((kerb_m - unusable_m) / space_m + 1e-9)
+
+
+def car_park_exit_vph(*, spaces: float, emptied_share: float = 0.5, within_min: float = 30) -> float:
+    """The flow that the exits must carry: a car park should be able to empty by half in half an hour."""
+    not_negative(spaces=spaces, emptied_share=emptied_share)
+    positive(within_min=within_min)
+    return spaces * emptied_share * 60 / within_min
+
+
+def _margins_m(walls: int, wall_margin_m: float) -> float:
+    one_of((0, 1, 2), walls=walls)
+    not_negative(wall_margin_m=wall_margin_m)
+    return walls * wall_margin_m
+
+
+def _flow_limits() -> list[float]:
+    rows = table("t7_2_walkway_los").where(quantity="max_flow_ped_min_m")
+    return [rows.where(los=level).number() for level in LEVELS]
