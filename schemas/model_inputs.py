@@ -11,7 +11,8 @@ FLOW = Table(
         DIRECTION.as_label(),
         Column(
             "flow_vph", "float", "As given, or speed times density", "veh/h", minimum=0,
-            aka=("flow", "flow rate", "flow_vphpl", "q", "volume", "جریان", "نرخ جریان", "حجم", "التدفق", "الغزارة"),
+            aka=("flow", "flow rate", "flow_vphpl", "q", "volume", "جریان", "نرخ جریان", "حجم", "التدفق", "الغزارة",
+                 *(f"flow (veh/{length} {word})" for length in (1, 5, 10, 15) for word in ("min", "minutes"))),
         ),
         Column(
             "speed_kmh", "float", "As given, or flow over density", "km/h", minimum=0, maximum=400,

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from roadstudy.models.fitting.curve import Curve
 from roadstudy.models.fitting.fit import PLAIN, Method, fit_curve
 from roadstudy.models.fitting.form import FitError, Floats, Form, Model
 from roadstudy.models.fitting.inference import fit_statistics
+from roadstudy.models.fitting.sampling import evenly
 from roadstudy.models.fitting.validation import cross_validated_rmse
 from roadstudy.schemas.fits import FITTED
 from roadstudy.schemas.vocabulary import ALL
@@ -64,11 +64,6 @@ def fit_cities(plan: Plan, observations: pd.DataFrame) -> list[CityFits]:
         replace(pooled, city=str(city)) if len(rows) == len(observations) else _fit_city(plan, str(city), rows)
         for city, rows in named.groupby("city", observed=True)
     ]
-
-
-def evenly(size: int, most: int) -> NDArray[np.intp]:
-    """The positions of a systematic sample: the middle of each of `most` equal parts."""
-    return np.arange(size) if size <= most else ((np.arange(most) + 0.5) * size / most).astype(np.intp)
 
 
 def _fit_city(plan: Plan, city: str, rows: pd.DataFrame) -> CityFits:

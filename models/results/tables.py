@@ -9,8 +9,9 @@ import pandas as pd
 
 from roadstudy.models.fitting.curve import Curve
 from roadstudy.models.fitting.inference import coefficient_table
+from roadstudy.models.fitting.sampling import evenly
 from roadstudy.models.published import PUBLISHED, published_curves
-from roadstudy.models.results.cities import CityFits, Outcome, Plan, evenly
+from roadstudy.models.results.cities import CityFits, Outcome, Plan
 from roadstudy.models.results.transfer import transfer_rows
 from roadstudy.schemas import fits
 

@@ -2,7 +2,10 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from roadstudy.models.fitting.form import Floats
+from roadstudy.models.fitting.sampling import evenly
 from roadstudy.schemas.model_inputs import FLOW_SAMPLE
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import BOTH, UNKNOWN
@@ -10,20 +13,31 @@ from roadstudy.schemas.vocabulary import BOTH, UNKNOWN
 
 def sample_intervals(detector_intervals: pd.DataFrame, settings: Settings) -> dict[str, pd.DataFrame]:
     """A systematic sample in order of density, which keeps the shares of free and congested flow."""
-    rows = detector_intervals[(detector_intervals["speed_kmh"] > 0) & (detector_intervals["flow_vph"] > 0)]
-    speed = rows["speed_kmh"].to_numpy()
-    density = rows["flow_vph"].to_numpy() / speed
-    months = rows["start_local"].to_numpy().astype("datetime64[M]")
-    groups = pd.factorize(rows["site_id"])[0] * 10**6 + months.astype(np.int64)
-    order = np.lexsort([density, groups])
-    _, starts, sizes = np.unique(groups[order], return_index=True, return_counts=True)
-    takes = np.minimum(sizes, settings.models.speed_density.points_per_site_month)
-    nth = np.arange(takes.sum()) - np.repeat(takes.cumsum() - takes, takes)
-    kept = order[np.repeat(starts, takes) + ((nth + 0.5) * np.repeat(sizes / takes, takes)).astype(np.intp)]
-    rows = rows.iloc[kept]
+    flow, speed = (detector_intervals[name].to_numpy() for name in ("flow_vph", "speed_kmh"))
+    usable = np.flatnonzero((flow > 0) & (speed > 0))
+    if not len(usable):
+        return {}
+    days = detector_intervals["start_local"].to_numpy()[usable].astype("datetime64[D]")
+    # Calendar arithmetic on each day that occurs is far quicker than on each row.
+    day_codes, distinct_days = pd.factorize(days.view(np.int64))
+    months = distinct_days.view("datetime64[D]").astype("datetime64[M]")[day_codes]
+    groups = pd.factorize(detector_intervals["site_id"])[0][usable] * 10**6 + months.view(np.int64)
+    density = flow[usable] / speed[usable]
+    order = np.argsort(groups, kind="stable")
+    site_months = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
+    most = settings.models.speed_density.points_per_site_month
+    kept = np.concatenate([rows[_ascending(density[rows])[evenly(len(rows), most)]] for rows in site_months])
+    rows = detector_intervals.iloc[usable[kept]]
+    covers = np.select([rows["lane"] != UNKNOWN, rows["direction"] == BOTH], [0, 1], 2)
     sample = rows[["site_id", "speed_kmh"]].assign(
         month_start=months[kept].astype("datetime64[us]"),
-        covers=np.select([rows["lane"] != UNKNOWN, rows["direction"] == BOTH], ["lane", "both"], "direction"),
+        covers=pd.Categorical.from_codes(covers, ["lane", "both", "direction"]),
         density_vpkm=density[kept],
     )
     return {FLOW_SAMPLE.name: sample}
+
+
+def _ascending(positive: Floats) -> NDArray[np.int64]:
+    """A stable argsort at single precision, several times quicker: positive floats sort as their bits do."""
+    bits = positive.astype(np.float32).view(np.int32).astype(np.int64)
+    return np.sort(bits << 32 | np.arange(len(bits))) & 0xFFFFFFFF
