@@ -5,6 +5,8 @@ from pydantic import Field
 from roadstudy.schemas.columns import NOTE, ORIGIN, SITE_ID, STUDY, Column, Table
 from roadstudy.schemas.sections import Section
 
+UNNAMED_RATER = "#"
+
 SURFACE = Column(
     "surface",
     "text",
@@ -35,7 +37,7 @@ def _measure(name: str, meaning: str, unit: str, maximum: float | None, *aka: st
 RATER = Column(
     "rater",
     "text",
-    "Who rated; #1, #2, ... in the order of the rows if the upload does not say",
+    "Who rated; # and the place in the upload if the upload does not say",
     aka=("rater id", "rater name", "rater no", "panelist", "panellist", "panel member", "evaluator", "assessor",
          "judge", "observer", "ارزیاب", "نام ارزیاب", "شماره ارزیاب", "المقيم"),
 )  # fmt: skip
@@ -45,7 +47,7 @@ RATING = Column(
     "Ride quality, from 0 (very poor) to 5 (very good)",
     minimum=0,
     maximum=5,
-    aka=("score", "ride rating", "ride score", "ride quality", "grade", "امتیاز", "نمره", "التقييم", "الدرجة"),
+    aka=("score", "ride rating", "ride score", "ride quality", "امتیاز", "نمره", "التقييم", "الدرجة"),
 )
 
 PSR = _measure(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.speeds import GROUP_KEY, SPEED_HISTOGRAM, SPEED_SUMMARY, SpeedSettings
+from roadstudy.schemas.units import KM_PER_MILE
 from roadstudy.schemas.vocabulary import ALL, NON_MOTOR_CLASSES, UNKNOWN
 from roadstudy.transforms.speeds.distribution import Distribution, Floats
 from roadstudy.transforms.speeds.logs import repeated_in_another_upload, unhindered
@@ -16,7 +17,6 @@ from roadstudy.transforms.speeds.overlaps import TOTALS, choose
 from roadstudy.transforms.speeds.pieces import cut, numbered
 from roadstudy.transforms.speeds.statistics import SpeedStatistics, describe, sample_size_needed
 
-_KMH_PER_MPH = 1.609344
 _KEY = list(GROUP_KEY)
 _USES = [f"use{number}" for number in range(len(TOTALS))]
 
@@ -24,7 +24,7 @@ _USES = [f"use{number}" for number in range(len(TOTALS))]
 def summarise(
     spot_speeds: pd.DataFrame, speed_bins: pd.DataFrame, sites: pd.DataFrame, settings: Settings
 ) -> dict[str, pd.DataFrame]:
-    unit, pace = (_KMH_PER_MPH, 10 * _KMH_PER_MPH) if settings.units == "us" else (1.0, 15.0)
+    unit, pace = (KM_PER_MILE, 10 * KM_PER_MILE) if settings.units == "us" else (1.0, 15.0)
     limits = dict(zip(sites["site_id"], sites["speed_limit_kmh"], strict=True))
     rows, bars = [], []
     for key, sample, free, left_out in _samples(*_tally(spot_speeds, speed_bins, settings.speeds)):

@@ -1,0 +1,34 @@
+"""Ride panels and pavement condition."""
+
+from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.schemas.pavement import PANEL_AGREEMENT, PANEL_RATINGS, PAVEMENT_MEASURES, PSR_SECTIONS, RATER_BIAS
+from roadstudy.schemas.sites import SITES
+from roadstudy.schemas.speeds import SPEED_SUMMARY
+
+KIND = Kind(
+    "pavement",
+    "readers.pavement:read_pavement",
+    (PANEL_RATINGS, PAVEMENT_MEASURES, SITES),
+    field_sheets={
+        "ride_panel.csv": f"site_id,date,length_m,{','.join(f'rater {number}' for number in range(1, 11))}\n",
+        "section_condition.csv": "site_id,date,surface,iri_m_km,slope_variance,rut_depth_mm,cracking_patching\n",
+    },
+)
+
+STEPS = (
+    Step(
+        "psr_sections",
+        "transforms.pavement.sections:describe_sections",
+        inputs=(PANEL_RATINGS, PAVEMENT_MEASURES),
+        lookups=(SPEED_SUMMARY,),
+        outputs=(PSR_SECTIONS,),
+        site_facts=("length_km", "surface"),
+        settings=("pavement", "speeds"),
+    ),
+    Step(
+        "raters",
+        "transforms.pavement.raters:assess_raters",
+        inputs=(PANEL_RATINGS,),
+        outputs=(RATER_BIAS, PANEL_AGREEMENT),
+    ),
+)

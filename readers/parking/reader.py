@@ -1,0 +1,105 @@
+"""The reader of raw/parking, and the wall that keeps cells out of what it says."""
+
+import re
+from collections.abc import Iterator
+
+import pandas as pd
+
+from roadstudy.readers.block import Block
+from roadstudy.readers.contract import Reading, Upload
+from roadstudy.readers.intake import Intake
+from roadstudy.readers.parking import layouts
+from roadstudy.readers.parking.counts import add_counts, holds_counts
+from roadstudy.readers.parking.matching import near_matches
+from roadstudy.readers.parking.patrols import sightings_of
+from roadstudy.readers.rows import Rows
+from roadstudy.readers.values.text import map_distinct
+from roadstudy.schemas.errors import UnreadableUpload
+from roadstudy.schemas.parking import PARKED, PARKING_SIGHTINGS, PLATE_MATCHES
+from roadstudy.transforms.parking.rounds import into_rounds
+
+# As `shown` quotes a cell. What stands before ", line" is a sheet's name.
+_QUOTED = re.compile(r"""(?<!\w)(?:'((?:[^'\\]|\\.)*)'|"([^"]*'[^"]*)")(?!, (?:line|column))""")
+_SHEETS = (
+    "Give a plate and a time column; or a bay column and a column for each round, headed by its time; or a time "
+    "column with parked, or with entered and exited. Columns can be named in source.toml."
+)
+
+
+def read_parking(upload: Upload) -> Iterator[Reading]:
+    try:
+        reading = _read(upload)
+    except UnreadableUpload as error:
+        refusal = UnreadableUpload(_without_cells(str(error)), error.suggested_source)
+    except (OSError, MemoryError):
+        raise
+    except Exception as error:
+        refusal = UnreadableUpload(f"reading failed with {type(error).__name__}; its text may hold a plate. {_SHEETS}")
+    else:
+        reading.notes = [_without_cells(note) for note in reading.notes]
+        yield reading
+        return
+    # Raised out here so that it does not carry the first error with it.
+    raise refusal
+
+
+def _without_cells(message: str) -> str:
+    def hidden(quoted: re.Match[str]) -> str:
+        known = any(layout.vocabulary.meanings(quoted[1] or quoted[2] or "") for layout in layouts.LAYOUTS)
+        return quoted[0] if known and "(" not in quoted[0] and "[" not in quoted[0] else "(a cell, not shown)"
+
+    return _QUOTED.sub(hidden, message)
+
+
+def _read(upload: Upload) -> Reading:
+    intake = Intake(upload)
+    patrols = []
+    for block in intake.blocks(*layouts.LAYOUTS):
+        if block.layout is layouts.COUNTS:
+            add_counts(block.rows())
+        elif holds_counts(block):
+            add_counts(_unfolded(block, "parked", "time"))
+        else:
+            patrols.append(sightings_of(_patrol_rows(block)))
+    if any(map(len, patrols)):
+        sightings = pd.concat(filter(len, patrols), ignore_index=True)
+        intake.add(PLATE_MATCHES, _matches(sightings))
+        intake.add(PARKING_SIGHTINGS, sightings.drop(columns="plate"))
+    return intake.reading()
+
+
+def _patrol_rows(block: Block) -> Rows:
+    place = block.grid.place(block.lines[0])
+    if block.layout is layouts.PLATE_LIST:
+        if block.named.keys() & {"entered", "exited"}:
+            raise UnreadableUpload(f"{place}: a log of entries and exits by plate is not read. {_SHEETS}")
+        return block.rows()
+    across = block.across.get("plate", [])
+    cells = block.column(across)
+    times = map_distinct(layouts.is_round_time, cells, bool).sum()
+    if not across or (len(across) < 2 and "bay" not in block.named) or 2 * times > (cells != "").sum():
+        raise UnreadableUpload(f"the table around {place} has no header that says what it holds. {_SHEETS}")
+    if block.layout is layouts.BAYS_ACROSS:
+        return _unfolded(block, "plate", "bay")
+    if "bay" not in block.named:
+        block.intake.note("no column is headed bay, so bays were taken to be unmarked")
+    return _unfolded(block, "plate", "time")
+
+
+def _unfolded(block: Block, name: str, label: str) -> Rows:
+    across = block.across["plate"]
+    rows = block.unfold(across, name, **{label: [block.headers[index] for index in across]})
+    if name != "plate":
+        rows.layout = layouts.COUNTS
+    return rows
+
+
+def _matches(sightings: pd.DataFrame) -> pd.DataFrame:
+    seen, rounds = into_rounds(sightings)
+    cars = seen[seen["state"] == PARKED].drop_duplicates(["place", "round", "plate_hash"])
+    pairs = near_matches(cars, len(rounds))
+    return (
+        cars.loc[pairs["later"]]
+        .filter(PLATE_MATCHES.names)
+        .assign(earlier_hash=cars.loc[pairs["earlier"], "plate_hash"].array, match=pairs["match"].array, derived=True)
+    )

@@ -1,0 +1,58 @@
+"""Accumulation from occupancy counts and in-out counts."""
+
+import pandas as pd
+
+from roadstudy.schemas.parking import COUNTED
+from roadstudy.transforms.notes import notes_where
+from roadstudy.transforms.parking.rounds import SITE_DATE, timeline
+
+_VALUES = [column.name for column in COUNTED]
+
+
+def counted_rounds(counts: pd.DataFrame, initial_by_site: pd.Series, max_missed: int) -> pd.DataFrame:
+    """The timeline of the counts, with `parked`, `spaces`, and for in-out counts the stays that each round adds."""
+    rounds = timeline(_whole_sites(counts), max_missed)
+    net = rounds["entered"] - rounds["exited"]
+    in_out = net.notna().groupby([rounds[name] for name in SITE_DATE]).transform("any")
+    # The balance cannot be carried over an interval that nobody counted.
+    broken = rounds["first"] | (rounds["missed_after"].shift(fill_value=0) > 0) | net.isna()
+    given = rounds["initial_parked"].fillna(rounds["site_id"].map(initial_by_site).astype("float64"))
+    opens_the_day = rounds["first"] & (~rounds.duplicated(SITE_DATE) | (given != given.shift()))
+    level = rounds["parked"].fillna(given.where(opens_the_day) + net)
+    run = (broken | level.notna()).cumsum()
+    running = net.fillna(0).groupby(run).cumsum()
+    parked = (level - running).groupby(run).transform("first") + running
+    impossible = (parked < 0).groupby(run).transform("any")
+    parked = parked.mask(impossible)
+    already_there = (parked - net.fillna(0)).where(rounds["first"], 0).clip(lower=0)
+    return rounds.assign(
+        method=in_out.map({True: "in_out", False: "count"}),
+        parked=parked,
+        net_entered=net.groupby(rounds["first"].cumsum()).cumsum(),
+        new_stays=(rounds["entered"].fillna(0) + already_there).where(in_out & parked.notna()),
+        note=notes_where(
+            rounds.index,
+            (impossible, "more vehicles left than were inside: check initial_parked"),
+            (
+                in_out & parked.isna() & ~impossible,
+                "the number inside is unknown: give initial_parked (0 if empty), and a parked count after a gap",
+            ),
+            (~in_out & parked.isna(), "part of the site was not counted at this time"),
+        ),
+    )
+
+
+def _whole_sites(counts: pd.DataFrame) -> pd.DataFrame:
+    """Blocks and gates added up. A sum that lacks one of the date's blocks is unknown, not lower."""
+    rows = counts.assign(date=counts["time_local"].dt.normalize()).astype(dict.fromkeys(_VALUES, "float64"))
+    blocks = rows.groupby([*SITE_DATE, "block"])[_VALUES].count().gt(0).groupby(SITE_DATE).sum()
+    by_time = rows.groupby([*SITE_DATE, "time_local"])[_VALUES]
+    sums = by_time.sum(min_count=1)
+    whole = by_time.count().to_numpy() == blocks.reindex(sums.index.droplevel("time_local")).to_numpy()
+    sums = sums.where(whole)
+    # Gates lead to the same spaces, and a figure that stands on each gate's rows is the site's.
+    gates = sums["entered"].notna()
+    for name in ("initial_parked", "spaces"):
+        sums[name] = sums[name].mask(gates, by_time.max()[name])
+    sums["spaces"] = sums["spaces"].groupby(SITE_DATE).ffill()
+    return sums.reset_index()
