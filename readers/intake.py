@@ -3,6 +3,7 @@
 import datetime
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from roadstudy.readers.contract import Reading, Upload
 from roadstudy.readers.dating import Dating
 from roadstudy.readers.files.containers import open_grids
 from roadstudy.readers.files.grid import Grid
-from roadstudy.readers.layout.blocks import merged, sections
+from roadstudy.readers.layout.blocks import best_header, merged, sections
 from roadstudy.readers.layout.facts import Facts
 from roadstudy.readers.layout.naming import Layout, Namer
 from roadstudy.readers.layout.refusal import no_table
@@ -50,11 +51,14 @@ class Intake:
             self.how.update(grid.how)
             yield grid
 
-    def blocks(self, *layouts: Layout) -> Iterator[Block]:
-        """The tables of every sheet that has one. Sheets without one are noted."""
+    def blocks(self, *layouts: Layout, panels_at: str | None = None) -> Iterator[Block]:
+        """The tables of every sheet that has one. Sheets without one are noted.
+
+        With `panels_at`, each repeat of that column starts a table of its own, with its own title.
+        """
         skipped: list[Grid] = []
         found = False
-        for grid in self.grids():
+        for grid in (panel for sheet in self.grids() for panel in self._panels(sheet, layouts[0], panels_at)):
             blocks = next(filter(None, (self.find(grid, layout) for layout in layouts)), [])
             found = found or bool(blocks)
             yield from blocks
@@ -63,7 +67,17 @@ class Intake:
         if not found:
             raise no_table(skipped, layouts, self.upload.source)
         if skipped:
-            self.note(f"no table was found in {', '.join(shown(grid.name or '') for grid in skipped)}")
+            self.note(f"no table was found in {', '.join(shown(grid.title) for grid in skipped)}")
+
+    def _panels(self, grid: Grid, layout: Layout, name: str | None) -> list[Grid]:
+        best = best_header(grid, Namer(layout, self.upload.source.columns)) if name else None
+        repeats = best[1].repeats if best else {}
+        starts = repeats.get(name or "", [])
+        if len(starts) < 2 or starts[1] - starts[0] < 3:
+            return [grid]
+        lead = starts[0] - min(found[0] for found in repeats.values() if len(found) > 1)
+        cuts = [0, *(start - lead for start in starts[1:]), grid.codes.shape[1]]
+        return [grid.columns(first, last) for first, last in pairwise(cuts)]
 
     def find(self, grid: Grid, layout: Layout) -> list[Block]:
         source = self.upload.source
@@ -72,9 +86,10 @@ class Intake:
         for block in blocks[:_MOST_NOTES]:
             self._describe(block)
         for section in found[-1:] if blocks else ():
-            if len(section.footer):
-                first = grid.place(grid.lines[section.footer[0]])
-                self.note(f"{len(section.footer)} line(s) under the table were taken for a footer, from {first}")
+            if len(section.footer) and "footer" not in self.how:
+                self.how["footer"] = f"from {grid.place(grid.lines[section.footer[0]])}"
+                if any(text[:1].isdigit() for text in grid.values[grid.codes[section.footer[:100]]].ravel()):
+                    self.note(f"the lines {self.how['footer']} were taken for a footer, and not read")
         return blocks
 
     def _describe(self, block: Block) -> None:

@@ -114,7 +114,7 @@ def _decimal_mark(rows: "Rows", column: Column, texts: list[str]) -> str:
     if not doubtful:
         return "."
     written = doubtful[0][-4]
-    counts = column.type == "int" or column.unit.startswith(("veh", "pc")) and stored_unit(column) is None
+    counts = column.type == "int" or (column.unit.startswith(("veh", "pc")) and stored_unit(column) is None)
     mark = rows.source.decimal or grid.decimal or numbers.decimal_mark_shown(texts)
     if grid.typed and all(text[-4] == "." for text in doubtful):
         mark = "." if not counts else mark or numbers.decimal_mark_by_size(texts, column.maximum) or "."

@@ -101,7 +101,7 @@ def _default_date(rows: "Rows", need_date: bool) -> np.datetime64 | None:
         raise UnreadableUpload(
             f"{grid.place(rows.lines[0])}: the rows have no date. Add a date column, or give the day in source.toml, "
             "as date = 2024-05-14.",
-            "date = 2024-05-14\n",
+            "date = YYYY-MM-DD\n",
         )
     return None
 
@@ -118,7 +118,7 @@ def _run_on(rows: "Rows", start: Floats, parts: StampParts, series: list[Any], p
     timed = ~np.isnan(start)
     known = start[timed]
     half_day = (
-        bool(len(known)) and not parts.twelve_hour.any() and _HOUR_S <= known.min() and known.max() < 13 * _HOUR_S
+        bool(len(known)) and not parts.twelve_hour.any() and known.min() >= _HOUR_S and known.max() < 13 * _HOUR_S
     )
     if not (half_day or past_midnight) or not (np.diff(known) < 0).any():
         return start

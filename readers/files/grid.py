@@ -1,7 +1,7 @@
 """A sheet, or a text file, as cells of text."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 
@@ -34,6 +34,7 @@ class Grid:
     percent_cells: bool = False
     """The workbook formats some cells as percentages."""
     ends_mid_line: bool = False
+    first_column: int = 1
     how: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -50,6 +51,14 @@ class Grid:
 
     def row(self, index: int) -> list[str]:
         return list(self.values[self.codes[index]])
+
+    def columns(self, first: int, last: int) -> "Grid":
+        """One of several tables that stand side by side."""
+        return replace(self, codes=self.codes[:, first:last], lengths=None, first_column=first + 1)
+
+    @property
+    def title(self) -> str:
+        return f"{self.name or 'the file'}{f' from column {self.first_column}' if self.first_column > 1 else ''}"
 
     def place(self, line: int) -> str:
         return f"line {line}" if self.name is None else f"'{self.name}', line {line}"

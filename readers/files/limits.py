@@ -22,7 +22,7 @@ MAX_LINE_BYTES = MEGABYTE
 def check_bytes(size: int, what: str = "the file") -> None:
     if size > MAX_BYTES:
         raise UnreadableUpload(
-            f"{what} is {size // MEGABYTE:,} MB, over the limit of {MAX_BYTES // MEGABYTE} MB. Split it by site or month."
+            f"{what} is {size // MEGABYTE:,} MB, over the limit of {MAX_BYTES // MEGABYTE} MB. Split it."
         )
 
 

@@ -52,9 +52,9 @@ def best_header(grid: Grid, namer: Namer) -> tuple[int, Header] | None:
 def header_at(grid: Grid, namer: Namer, index: int) -> Header | None:
     row = grid.row(index)
     above = grid.row(index - 1) if index else []
-    if not namer.layout.across and not any(map(namer.meanings, (*row, *above))):
-        if not any(above) or any(text[:1].isdigit() for text in row):
-            return None
+    alone = not any(above) or any(text[:1].isdigit() for text in row)
+    if alone and not namer.layout.across and not any(map(namer.meanings, (*row, *above))):
+        return None
     if any(text.endswith(":") for text in above):
         above = []
     return namer.header(row, above)
@@ -157,6 +157,4 @@ def merged(found: list[Section]) -> list[Section]:
 
 
 def _alike(one: Section, other: Section) -> bool:
-    labelled = [{pair for pair in section.facts.pairs if pair[0]} for section in (one, other)]
-    said = [(section.facts.direction, section.facts.dates[:1]) for section in (one, other)]
-    return one.header == other.header and labelled[0] == labelled[1] and said[0] == said[1]
+    return one.header == other.header and one.facts == other.facts

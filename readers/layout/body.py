@@ -65,6 +65,12 @@ class Body:
         remark = lone_prose & self._test(lambda text: text[0] in "#/-=_", np.where(lone_prose, self.first, 0))
         title = self._titles()
         summary = self._summaries(blank) & ~title
+        if self.times and summary.any():
+            # Lines such as "HV %" that go on from a total.
+            untimed = ~self.numeric[:, np.isin(self.typed, self.times)].any(axis=1) & ~blank & ~title
+            untimed &= ~self._test(lambda text: any(map(str.isdigit, text)), np.where(untimed, self.first, 0))
+            untimed &= np.isin(self.first_column, self.times)
+            summary |= untimed & summary[np.maximum.accumulate(np.where(untimed & ~summary, 0, np.arange(len(blank))))]
         whole = self._whole() & ~(lone_prose | summary | title | blank)
         footer = self._footer(whole, blank | summary | title | lone_prose) & ~(blank | summary | title | remark)
         return Roles(~(blank | summary | title | footer | remark), summary, title, footer)

@@ -19,6 +19,7 @@ _NOT_THE_SURVEY = keys(
     "printed, print, created, generated, exported, export, downloaded, saved, modified, updated, revised, issued, "
     "processed, version, file, filename, fichier, end, چاپ, گزارش, الطباعة"
 )
+_PAGE = re.compile(r"\b(page|seite|página|صفحه)\b", re.IGNORECASE)
 _LABELLED = re.compile(r"([^:=]*[^\W\d][^:=\d]*|[^\W\d][^:=]* \d ?)[:=] ?(.*)")
 
 
@@ -40,12 +41,13 @@ class Facts:
 
     def over(self, earlier: "Facts") -> "Facts":
         """These facts, and those of an earlier section that they do not restate."""
+        said = tuple(pair for pair in self.pairs if not _PAGE.search(" ".join(pair)))
         restated = {key(label) for label, _ in self.pairs} - {""}
         for labels, stated in ((DATE_LABELS, self.dates), (DIRECTION_LABELS, self.direction)):
             if stated:
                 restated |= set(map(key, labels))
-        kept = [pair for pair in earlier.pairs if key(pair[0]) not in restated and pair not in self.pairs]
-        return Facts((*self.pairs, *kept[:200]))
+        kept = [pair for pair in earlier.pairs if key(pair[0]) not in restated and pair not in said]
+        return Facts((*said, *kept[:200]))
 
     def get(self, *labels: str) -> str | None:
         """The value of the first of these labels that has one."""

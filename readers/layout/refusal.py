@@ -13,7 +13,7 @@ from roadstudy.schemas.source import Source
 
 def no_table(grids: Sequence[Grid], layouts: Sequence[Layout], source: Source) -> UnreadableUpload:
     attempts = [(grid, layout, *_nearest(grid, layout, source)) for grid in grids for layout in layouts]
-    grid, layout, row, header = max(attempts, key=lambda at: (-len(at[1].lacking(at[3].present)), at[3].score))
+    grid, layout, row, header = max(attempts, key=lambda attempt: _nearness(attempt[1], attempt[3]))
     lacking = layout.lacking(header.present)
     place = grid.place(grid.lines[row])
     if not lacking:
@@ -40,6 +40,12 @@ def no_table(grids: Sequence[Grid], layouts: Sequence[Layout], source: Source) -
         "Rename the column, or name it under [columns] in source.toml.",
         "[columns]  # our name = the file's header\n" + "\n".join(lines) + "\n",
     )
+
+
+def _nearness(layout: Layout, header: Header) -> tuple[bool, int, int]:
+    """A sheet with no columns across is better advised of a long layout."""
+    lacking = layout.lacking(header.present)
+    return not any(set(choice) <= layout.across.keys() for choice in lacking), -len(lacking), header.score
 
 
 def _nearest(grid: Grid, layout: Layout, source: Source) -> tuple[int, Header]:

@@ -25,8 +25,8 @@ _LISTS = {
     "ایستگاه, شناسه محل, کد محل, سایت, محل, مکان, مقطع, تقاطع, نام محور, محور, رمز الموقع, رقم الموقع, الموقع, المحطة, "
     "التقاطع, المقطع",
     "study": "study id, study name, survey, survey id, campaign, étude, estudio, مطالعه, الدراسة",
-    "direction": "dir, direction of travel, travel direction, bound, sens, richtung, fahrtrichtung, sentido, dirección, "
-    "direção, جهت, جهت حرکت, الاتجاه, اتجاه",
+    "direction": "dir, direction of travel, travel direction, bound, sens, richtung, fahrtrichtung, sentido, "
+    "dirección, direção, جهت, جهت حرکت, الاتجاه, اتجاه",
     "lane": "lane no, lane number, lane id, traffic lane, voie, spur, fahrstreifen, carril, faixa, خط, خط عبور, "
     "شماره خط, لاین, باند, الحارة, المسرب",
     "vehicle_class": "class, vehicle type, veh class, veh type, type of vehicle, classification, category, classe, "

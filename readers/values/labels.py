@@ -52,9 +52,10 @@ _STATISTICS = keys(
 )
 _CLASSES = _table(
     {
-        "car": "cars, passenger car, passenger cars, passenger vehicle, pc, auto, autos, automobile, sedan, suv, light, "
-        "lights, light vehicle, light vehicles, lv, cars & trailers, private car, voiture, vl, pkw, coche, turismo, "
-        "carro, automóvel, automóvil, سواری, خودرو سواری, شخصی, سبک, سواری و وانت, سیارة, سیارات, سیارة خاصة, صالون",
+        "car": "cars, passenger car, passenger cars, passenger vehicle, pc, auto, autos, automobile, sedan, suv, "
+        "light, lights, light vehicle, light vehicles, lv, cars & trailers, private car, voiture, vl, pkw, "
+        "coche, turismo, carro, automóvel, automóvil, "
+        "سواری, خودرو سواری, شخصی, سبک, سواری و وانت, سیارة, سیارات, سیارة خاصة, صالون",
         "van": "vans, pickup, pickups, lgv, lcv, light goods, light goods vehicles, light truck, light trucks, "
         "2 axle long, camionnette, lieferwagen, furgoneta, camioneta, caminhonete, وانت, ون, بیک اب",
         "taxi": "taxis, cab, تاکسی, اجرة, سیارة اجرة",
@@ -68,9 +69,11 @@ _CLASSES = _table(
         "5 axle double, 6 axle double, 5 axle multi, 6 axle multi, 7 axle multi, کامیون, کامیونت, تریلی, تریلر, "
         "شاحنة, شاحنات",
         "rv": "rvs, recreational vehicle, motorhome, camper, caravan",
-        "heavy": "heavies, hv, heavy vehicle, heavy vehicles, schwerverkehr, pesado, pesados, سنگین, ثقیلة, مرکبات ثقیلة",
-        "bicycle": "bicycles, bike, bikes, cycles, cyclist, cyclists, pedal cycle, pedal cycles, pcl, bicycles on road, "
-        "vélo, vélos, fahrrad, rad, bicicleta, دوچرخه, دراجة, دراجة هوائیة, دراجات هوائیة",
+        "heavy": "heavies, hv, heavy vehicle, heavy vehicles, schwerverkehr, pesado, pesados, "
+        "سنگین, ثقیلة, مرکبات ثقیلة",
+        "bicycle": "bicycles, bike, bikes, cycles, cyclist, cyclists, pedal cycle, pedal cycles, pcl, "
+        "bicycles on road, vélo, vélos, fahrrad, rad, bicicleta, "
+        "دوچرخه, دراجة, دراجة هوائیة, دراجات هوائیة",
         "pedestrian": "pedestrians, ped, peds, piéton, piétons, fußgänger, peatón, peatones, pedestre, pedestres, "
         "عابر, عابر پیاده, مشاة",
         UNCLASSIFIED: "not classed, not classified, unclassed, unclass, unknown, نامشخص, غیر مصنف",

@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from roadstudy.readers.values.dates import DAY_S, excel_serial, parse_clock, split_stamp
+from roadstudy.readers.values.dates import DAY_S, Clock, excel_serial, parse_clock, split_stamp
 from roadstudy.readers.values.numbers import Floats, number
 from roadstudy.readers.values.text import Mask, Texts, distinct
 
 _MANY = 500
 _USUAL = (
     r"^(?:(?P<day>\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4})[ T])?"
-    r"(?P<h>[01]?\d|2[0-3]):(?P<m>[0-5]\d):(?P<s>[0-5]\d(?:\.\d+)?)(?P<utc>Z?)$"
+    r"(?P<h>[01]?\d|2[0-3]):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:\.\d+)?))?(?P<rest> ?[AaPp][Mm]| ?Z| ?[-+]\d\d:?\d\d|)$"
 )
 _UNIX_EPOCH_SERIAL = 25569
 
@@ -58,13 +58,25 @@ def _decimal(text: str) -> str:
 def _split_usual(texts: list[str], parts: StampParts) -> list[int]:
     """The commonest shape, all at once. Gives the places of the other texts."""
     found = pc.extract_regex(pa.array(texts, pa.string()), _USUAL)
-    usual = found.is_valid().to_numpy(zero_copy_only=False)
+    usual = found.is_valid().to_numpy(zero_copy_only=False, writable=True)
     found = found.drop_null()
-    days = found.field("day").dictionary_encode()
-    parts.day[usual] = days.dictionary.to_numpy(zero_copy_only=False)[days.indices.to_numpy()]
-    hour, minute, second = (found.field(name).cast(pa.float64()).to_numpy() for name in "hms")
-    parts.start[usual] = hour * 3600 + minute * 60 + second
-    parts.offset[usual] = np.where(pc.equal(found.field("utc"), "Z").to_numpy(zero_copy_only=False), 0, np.nan)
+    hour, minute, second = (pc.utf8_lpad(found.field(name), 1, "0").cast(pa.float64()).to_numpy() for name in "hms")
+    day, rest = (found.field(name).dictionary_encode() for name in ("day", "rest"))
+    # One o'clock with each ending shows what that ending means.
+    endings = [parse_clock(f"1:00:00{text}", True) or Clock(math.nan) for text in rest.dictionary.to_pylist()]
+    one, _, offset, twelve_hour = np.array(endings, float).reshape(-1, 4)[rest.indices.to_numpy()].T
+    parts.day[usual] = day.dictionary.to_numpy(zero_copy_only=False)[day.indices.to_numpy()]
+    parts.start[usual] = np.where(twelve_hour, hour % 12, hour) * 3600 + minute * 60 + second + one - 3600
+    parts.offset[usual], parts.twelve_hour[usual] = offset, twelve_hour
+    # 08:00-08:15 may be a range.
+    without_seconds = pc.equal(found.field("s"), "").to_numpy(zero_copy_only=False)
+    doubtful = (
+        np.isnan(one)
+        | ((offset < 0) & (without_seconds | (parts.day[usual] == "")))
+        | ((hour > 12) & (twelve_hour > 0))
+    )
+    usual[np.flatnonzero(usual)[doubtful]] = False
+    parts.start[~usual] = np.nan
     return list(np.flatnonzero(~usual).tolist())
 
 

@@ -64,7 +64,8 @@ def unit_to_read(stored: Unit, stated: Unit | None, source: Source, system: str,
     if stored.quantity == "speed" and source.speed_unit:
         return UNITS[source.speed_unit]
     if stored.quantity == "length" and source.length_unit and (only_length or not stated):
-        if source.length_unit not in _ROAD_LENGTHS or stored.name in _ROAD_LENGTHS or (only_length and not stated):
+        too_coarse = source.length_unit in _ROAD_LENGTHS and stored.name not in _ROAD_LENGTHS
+        if not too_coarse:
             return UNITS[source.length_unit]
     if stated:
         return stated

@@ -1,0 +1,130 @@
+"""What a heading says of approach, movement and class: `NBL`, `From North`, `Main St Southbound Thru`."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from roadstudy.readers.values.labels import compass_of, is_total, known_class, opposite
+from roadstudy.readers.values.text import key, keys, words
+from roadstudy.schemas.turning import CROSSING, LEFT, RIGHT, THROUGH, U_TURN
+from roadstudy.schemas.vocabulary import COMPASS
+
+_SPELLINGS = {
+    LEFT: "left, l, lt, lft, left turn, left turns, turn left, gauche, tag, links, izquierda, esquerda, چپ, چپگرد, "
+    "گردش به چپ, یسار, الیسار",
+    THROUGH: "through, thru, t, th, straight, ahead, straight ahead, straight on, tout droit, geradeaus, recto, "
+    "de frente, em frente, مستقیم, امام, للأمام",
+    RIGHT: "right, r, rt, rgt, right turn, right turns, turn right, droite, tad, rechts, derecha, direita, راست, "
+    "راستگرد, گردش به راست, یمین, الیمین",
+    U_TURN: "u, u-turn, u-turns, ut, u-tr, u-trn, demi-tour, wender, retorno, دور, دوربرگردان, دور زدن, دوران, "
+    "دوران للخلف",
+    CROSSING: "crossing, crosswalk, x-walk",
+}
+_MOVEMENTS = {spelling: ours for ours, spellings in _SPELLINGS.items() for spelling in keys(spellings)}
+_TURNS = {0: THROUGH, 2: RIGHT, 4: U_TURN, 6: LEFT}
+"""By eighths of a circle, clockwise."""
+_CODE = re.compile(r"([ns][ew]?|[ew])b([ltru])t?")
+_BOUND = re.compile(r"(?:[ns][ew]?|[ew])b|.+bound")
+_LEG_WORDS = keys("leg, arm, approach, app, from, entry, ضلع, رویکرد, ورودی, مدخل, از, من")
+_OWN_CLASSES = {"kids": "pedestrian", "children": "pedestrian", "mediums": "truck"}
+_RED_TURNS = keys("rtor, right on red, ror")
+_LONGEST_PHRASE = 3
+
+
+class Heading(NamedTuple):
+    approach: str = ""
+    movement: str = ""
+    label: str = ""
+    """Of the class; for a right turn on red, what keeps it apart from the other right turns."""
+    total: bool = False
+
+
+def class_named(label: str) -> str | None:
+    return known_class(label) or _OWN_CLASSES.get(key(label))
+
+
+def movement_of(label: str) -> str:
+    return _MOVEMENTS.get(key(label)) or heading_of(label).movement or label
+
+
+def approach_of(label: str, of_leg: bool = False) -> str:
+    """The direction of travel. With `of_leg`, a bare compass point is the side that the traffic comes from."""
+    parts = words(label)
+    if found := _approach_within(parts):
+        return found
+    point = compass_of(label)
+    return label if point is None else opposite(point) if of_leg else point
+
+
+def turn_between(approach: str, exit_leg: str) -> str:
+    """The movement that leaves by a leg."""
+    point = compass_of(" ".join(word for word in words(exit_leg) if word not in _LEG_WORDS))
+    eighths = (COMPASS.index(point) - COMPASS.index(approach)) % 8 if point and approach in COMPASS else -1
+    return _TURNS.get(eighths, f"to {point or exit_leg}")
+
+
+@lru_cache(maxsize=1 << 12)
+def heading_of(text: str) -> Heading:
+    if not text or len(text) > 100:
+        return Heading()
+    if coded := _CODE.fullmatch(key(text)):
+        return Heading(coded[1].upper(), _MOVEMENTS[coded[2]])
+    if class_named(text):
+        return Heading(label=text)
+    if key(text) in _RED_TURNS:
+        return Heading(movement=RIGHT, label="on red")
+    if route := re.fullmatch(r"(?:from )?(\w+) ?(?:to|->|>|→|به) ?(\w+)", text, re.IGNORECASE):
+        origin = compass_of(route[1])
+        if origin and compass_of(route[2]):
+            return Heading(opposite(origin), turn_between(opposite(origin), route[2]))
+    parts = words(text)
+    if is_total(text) or (parts and is_total(parts[-1])):
+        return Heading(_approach_within(parts) or compass_of(" ".join(parts[:-1])) or "", total=True)
+    if re.fullmatch(r"(hard|bear|sharp|slight|half)(left|right)", key(text)):
+        return Heading(movement=" ".join(parts))
+    return _from_phrases(parts)
+
+
+def _from_phrases(parts: tuple[str, ...]) -> Heading:
+    """A class and a movement may each stand at either end; what is left may be the approach."""
+    found = {"label": "", "movement": ""}
+    for _ in found:
+        for size in range(min(_LONGEST_PHRASE, len(parts)), 0, -1):
+            for phrase, rest in ((parts[-size:], parts[:-size]), (parts[:size], parts[size:])):
+                text = " ".join(phrase)
+                if not found["label"] and len(text) > 2 and class_named(text):
+                    found["label"], parts = text, rest
+                elif not found["movement"] and key(text) in _MOVEMENTS:
+                    found["movement"], parts = _MOVEMENTS[key(text)], rest
+                else:
+                    continue
+                break
+    rest_text = " ".join(parts)
+    if coded := _CODE.fullmatch(key(rest_text)):
+        return Heading(coded[1].upper(), _MOVEMENTS[coded[2]], found["label"])
+    approach = _approach_within(parts) or compass_of(rest_text) or ""
+    if parts and not approach:
+        if found["label"] and key(rest_text) in ("cw", "ccw", "on"):
+            return Heading(movement=CROSSING, label=f"{found['label']} {rest_text}".removesuffix(" on"))
+        if not re.fullmatch(r"(arm|leg|approach) \w{1,2}|\w", rest_text) or not found["movement"]:
+            return Heading()
+        approach = rest_text.title()
+    if found["movement"] == CROSSING and compass_of(rest_text) and not _approach_within(parts):
+        approach = opposite(approach)  # The north crosswalk is on the north leg.
+    return Heading(approach, found["movement"], found["label"])
+
+
+def _approach_within(parts: tuple[str, ...]) -> str | None:
+    """Only a marked compass point counts: North Street is not northbound."""
+    for index, word in enumerate(parts):
+        if _BOUND.fullmatch(word) or word == "bound":
+            for first in (index - 2, index - 1, index):
+                if first >= 0 and (point := compass_of(" ".join(parts[first : index + 1]))):
+                    return point
+    for index, word in enumerate(parts):
+        if word in _LEG_WORDS:
+            after, before = parts[index + 1 :], parts[:index]
+            for side in (after[:2], after[:1], before[-2:], before[-1:]):
+                if point := compass_of(" ".join(side)):
+                    return opposite(point)
+    return None

@@ -1,0 +1,72 @@
+"""Which intervals of an intersection were really counted."""
+
+import numpy as np
+import pandas as pd
+
+from roadstudy.schemas.vocabulary import NON_MOTOR_CLASSES
+
+INTERVAL = ["site_id", "start_utc", "start_local", "interval_s"]
+_HOUR_S = 3600
+_BUSY_VPH = 60
+"""Beside this flow, an hour without a vehicle on any approach is not chance."""
+_LIGHT_PER_INTERVAL = 3
+"""Sheets leave out the empty intervals of a movement or class with fewer vehicles than this."""
+
+
+def intersection_intervals(counts: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `turning_intervals`."""
+    motor = counts[~counts["vehicle_class"].isin(NON_MOTOR_CLASSES)]
+    intervals = motor.groupby(INTERVAL, as_index=False)["vehicles"].sum()
+    end = intervals["start_utc"] + pd.to_timedelta(intervals["interval_s"], unit="s")
+    follows = (intervals["site_id"] == intervals["site_id"].shift()) & (intervals["start_utc"] == end.shift())
+    uncounted = _uncounted(intervals, follows)
+    counted = intervals[~uncounted].assign(
+        day=intervals.groupby(["site_id", intervals["start_local"].dt.floor("D")]).ngroup(),
+        stretch=(~follows | uncounted).cumsum(),
+    )
+    parts = motor.merge(counted[[*INTERVAL, "day", "stretch"]].reset_index(names="interval"))
+    # Movements are the same all day; classes may be counted in one period only.
+    lacking = [
+        _lacking(parts, "day", ["approach", "movement"]),
+        _lacking(parts, "stretch", ["approach", "movement", "vehicle_class"]),
+    ]
+    busy, light = (
+        pd.concat(found).groupby(level=0).any().reindex(intervals.index, fill_value=False)
+        for found in zip(*lacking, strict=True)
+    )
+    reasons = (
+        "zero on every movement for an hour or more beside busy intervals: not counted",
+        "a movement or class has no count",
+        "a light movement or class has no count",
+    )
+    note = np.select([uncounted, busy, light], reasons, "")
+    return intervals.assign(complete=~(uncounted | busy), note=pd.Series(note, dtype="str").replace("", None))
+
+
+def _uncounted(intervals: pd.DataFrame, follows: pd.Series) -> pd.Series:
+    """The hours between peak-period counts, which counting boards fill with zeros."""
+    zero = intervals["vehicles"] == 0
+    run = (~follows | (zero != zero.shift())).cumsum()
+    flow = intervals["vehicles"] * _HOUR_S / intervals["interval_s"]
+    beside = pd.concat([flow.shift().where(follows), flow.shift(-1).where(follows.shift(-1, fill_value=False))], axis=1)
+    busiest = beside.max(axis=1).groupby(run).transform("max")
+    nothing_beside = ~(busiest > 0)
+    return (
+        zero
+        & (intervals["interval_s"].groupby(run).transform("sum") >= _HOUR_S)
+        & ((busiest >= _BUSY_VPH) | nothing_beside)
+    )
+
+
+def _lacking(parts: pd.DataFrame, scope: str, series: list[str]) -> tuple[pd.Series, pd.Series]:
+    """By interval: whether it lacks a busy series that its scope has, and whether a light one."""
+    cells = parts.groupby([scope, *series, "interval"], as_index=False)["vehicles"].sum()
+    by_series = cells.groupby([scope, *series])
+    busy = by_series["vehicles"].transform("mean") >= _LIGHT_PER_INTERVAL
+    first = by_series.cumcount() == 0
+
+    def lacks(chosen: pd.Series) -> pd.Series:
+        expected = (first & chosen).groupby(cells[scope]).transform("sum")
+        return chosen.groupby(cells["interval"]).sum() < expected.groupby(cells["interval"]).max()
+
+    return lacks(busy), lacks(~busy)
