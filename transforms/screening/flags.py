@@ -65,6 +65,6 @@ def merge(flags: pd.DataFrame) -> pd.DataFrame:
     apart = flags["start"].to_numpy() > np.roll(reach, 1) + slack
     starts = run_starts(group, np.cumsum(apart))
     sizes = np.diff(starts, append=len(flags))
+    more = pd.array(describe(" (the first of {} findings)", sizes), dtype="str")
     merged = flags.iloc[starts].assign(end=reach[starts + sizes - 1])
-    merged.loc[sizes > 1, "evidence"] += describe(" (the first of {} findings)", sizes[sizes > 1])
-    return merged
+    return merged.assign(evidence=merged["evidence"].mask(sizes > 1, merged["evidence"] + more))

@@ -12,7 +12,7 @@ from roadstudy.transforms.screening.arrays import DAY, Array, group_sums, is_day
 from roadstudy.transforms.screening.clocks import night_above_day
 from roadstudy.transforms.screening.flags import CHANNEL, PLACE, Found, gather, to_table
 from roadstudy.transforms.screening.profiles import profile_of
-from roadstudy.transforms.screening.series import Channels, Counted, by_class, by_lane, motor_vehicles
+from roadstudy.transforms.screening.series import Channels, Counted, by_class, by_lane, in_month_order, motor_vehicles
 from roadstudy.transforms.screening.zeros import class_zero_runs, zero_runs
 
 SHORT_COUNT_DAYS = 16
@@ -20,7 +20,7 @@ _SAMPLE_EVERY_DAYS = 11
 
 
 def screen_months(*, counts: pd.DataFrame, sites: pd.DataFrame, settings: Settings) -> dict[str, pd.DataFrame]:
-    counts = motor_vehicles(counts)
+    counts = in_month_order(motor_vehicles(counts), settings.calendar)
     if counts.empty:
         return {}
     classes = by_class(counts, settings.calendar)

@@ -171,8 +171,18 @@ def motor_vehicles(counts: pd.DataFrame) -> pd.DataFrame:
     return counts[~classes.isin(NON_MOTOR_CLASSES)] if classes.cat.categories.isin(NON_MOTOR_CLASSES).any() else counts
 
 
+def in_month_order(counts: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """The lake gives one month after another, but a single upload comes in the order of its key."""
+    day = seconds(counts["start_local"]) // DAY
+    starts = run_starts(day)
+    month = month_number(day[starts], calendar)
+    if (np.diff(month) >= 0).all():
+        return counts
+    return counts.take(np.argsort(spread(starts, len(day), month), kind="stable"))
+
+
 def by_class(counts: pd.DataFrame, calendar: Calendar) -> Counted:
-    """The rows of `counts` as they stand, which keeps each class of each lane together within a month."""
+    """The rows of `counts` as they stand: in order of month, then key."""
     local = seconds(counts["start_local"])
     codes = [counts[name].cat.codes.to_numpy() for name in _LABELS]
     day = local // DAY

@@ -15,6 +15,7 @@ from roadstudy.transforms.screening.peers import Departures
 
 _WINDOW = 10
 _LONGEST_SPAN_DAYS = 45
+_SETTLED_DAYS = 56
 _WINDOWS_AT_ONCE = 500_000
 
 
@@ -83,23 +84,29 @@ def _sharpest(values: Array, at: Array, sign: Array) -> Array:
 def _spells(values: Array, row: Array, at: Array, before: Array, step: Array) -> Iterator[tuple[int, int, int, bool]]:
     """For each step that begins an odd spell: its number, the spell's ends, and whether it is surely the odd side."""
     begin, end = np.searchsorted(row, row[at]), np.searchsorted(row, row[at], side="right")
-    done = -_WINDOW
+    ends: list[tuple[int, bool]] = []
     for number, start in enumerate(at):
-        if begin[number] < done and start < done + _WINDOW // 2:
-            continue
-        # The sum grows while days are nearer the new level than the old; the spell ends at its first lasting peak.
-        gain = np.cumsum(np.clip((values[start : end[number]] - before[number]) / step[number] - 0.5, -0.5, 0.5))
-        back = np.flatnonzero(np.maximum.accumulate(gain) - gain > _WINDOW / 4)
-        done = start + int(gain[: back[0] if len(back) else None].argmax()) + 1
-        lasting = end[number] - done < 3
-        if step[number] < 0 or not lasting:
-            settled = abs(before[number] - np.median(values[begin[number] : start])) < abs(step[number]) / 2
-            yield number, start, done - 1, bool(settled and start - begin[number] >= 2 * _WINDOW)
-        elif start - begin[number] < done - start:
-            yield number, begin[number], start - 1, False
-            done = start
+        rise = bool(step[number] > 0)
+        ends = [(stop, rose) for stop, rose in ends if stop > max(begin[number], start - _WINDOW // 2)]
+        if any(rose != rise and stop < start + _WINDOW // 2 for stop, rose in ends):
+            continue  # The return from an earlier step.
+        stop = start + _length_of_spell((values[start : end[number]] - before[number]) / step[number])
+        earlier = values[begin[number] : start]
+        if rise and end[number] - stop < 3:
+            # A lasting rise may as well be a repair, so the shorter side is flagged and neither is a fault.
+            yield number, *((begin[number], start - 1) if len(earlier) < stop - start else (start, stop - 1)), False
         else:
-            yield number, start, done - 1, False
+            settled = abs(before[number] - np.median(earlier)) < abs(step[number]) / 2
+            long_known = len(earlier) >= np.clip((stop - start) / 2, 2 * _WINDOW, _SETTLED_DAYS)
+            ends.append((stop, rise))
+            yield number, start, stop - 1, bool(settled and long_known)
+
+
+def _length_of_spell(progress: Array) -> int:
+    """`progress` is 0 at the old level and 1 at the new. The spell ends at the first lasting peak of the sum."""
+    gain = np.cumsum(np.clip(progress - 0.5, -0.5, 0.5))
+    back = np.flatnonzero(np.maximum.accumulate(gain) - gain > _WINDOW / 4)
+    return int(gain[: back[0] if len(back) else None].argmax()) + 1
 
 
 def year_changes(departures: Departures, level: Array, settings: Settings) -> Found:
