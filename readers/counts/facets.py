@@ -1,0 +1,214 @@
+"""What one header cell says of the numbers under it: `Class #3 - Westbound`, `Lane 1 Flow (Veh/Hour)`, `7:15`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from typing import Any
+
+from roadstudy.readers.counts.bins import Range, find_range
+from roadstudy.readers.values.dates import is_date, is_time, split_stamp, weekday_of
+from roadstudy.readers.values.labels import compass_of, direction_of, is_total, known_class
+from roadstudy.readers.values.text import key, keys, words
+from roadstudy.readers.values.units import unit_written
+from roadstudy.schemas.units import Unit
+from roadstudy.schemas.vocabulary import BOTH
+
+_MEASURES = {
+    "vehicles": keys(
+        "vehicles, veh, vehs, volume, volumes, vol, count, counts, counted, flow, traffic, number, frequency, freq, "
+        "qty, quantity, véhicules, débit, comptage, nombre, anzahl, kfz, fahrzeuge, verkehrsstärke, intensidad, "
+        "vehículos, veículos, volumen, aforo, تعداد, حجم, تردد, فراوانی, عدد, العدد, الحجم, المرکبات, التکرار"
+    ),
+    "axles": keys("axles, axle, hits, pulses, essieux, achsen, محورها, المحاور"),
+    "speed": keys("speed, speeds, spd, velocity, vitesse, geschwindigkeit, velocidad, velocidade, سرعت, السرعة, سرعة"),
+    "occupancy": keys("occupancy, occ, occupation, belegung, ocupación, اشغال, الاشغال"),
+}
+_NUMBERED = {
+    "lane": keys("lane, ln, channel, ch, chan, detector, det, loop, sensor, voie, spur, carril, خط, لاین, باند, حارة"),
+    "label": keys("class, cls, cl, c, cat, category, fhwa, f, type, classe, klasse, clase, کلاس, فئة, الفئة"),
+    "direction": keys("direction, dir, sens, richtung, sentido, جهت, اتجاه"),
+    "site": keys("site, station, counter, ایستگاه"),
+}
+_NAMED_DIRECTIONS = keys("inbound, outbound, in, out, pos, neg, positive, negative, ab, ba, رفت, برگشت, ورودی, خروجی")
+_TOTALS = keys("total, totals, tot, sum, all, combined, road, roadway, gesamt, summe, کل, جمع, مجموع, اجمالی")
+_MEANS = keys("mean, average, avg, ave, moyenne, mittlere, media, متوسط, میانگین")
+_FILLERS = keys(
+    "of, the, no, #, value, motor, motorised, motorized, vehicle, carriageway, hourly, daily, raw, observed, "
+    "measured, length, de, وسیله, وسایل, نقلیه, خودرو, خودروها, ترافیک, عبوری, لحظه, ای, المرور"
+)
+_NOT_COUNTS = keys(
+    "%, percent, pct, percentage, percentile, share, ratio, peak, phf, factor, fct, max, maximum, min, minimum, "
+    "median, sd, std, pace, limit, posted, id, code, index, points, quality, estimate, estimated, aadt, adt, pcu, "
+    "pce, cumulative, cum, running, rolling, violations, violators, gap, headway, latitude, longitude, alarm, records, "
+    "date, time, flag, status, درصد, تخلف, برآورد, معادل, تجمعی, همسنگ"
+)
+_PERIOD = re.compile(
+    r"(?:/|\bper\b|در|بر) ?(\d*)[ -]?(h|hr|hour|min|mins|minutes?|day|ساعت)\b|(?<![a-z])(vph|vphpl|rate)(?![a-z])"
+    r"|(?<![\d.])(\d+)[ _-]?(min|mins|minutes?|h|hr|hour)(?![a-z])",
+    re.IGNORECASE,
+)
+_HALVES = {"am": keys("am, morning, صبح"), "pm": keys("pm, afternoon, عصر")}
+_QUARTERS = {"1st": 0, "2nd": 15, "3rd": 30, "4th": 45}
+_LONGEST_PHRASE = 4
+
+
+@dataclass(frozen=True)
+class Heading:
+    measure: str = ""
+    site: str = ""
+    direction: str = ""
+    lane: str = ""
+    label: str = ""
+    bin: Range | None = None
+    day: str = ""
+    weekday: int | None = None
+    clock: str = ""
+    half: str = ""
+    """`am` or `pm`, beside times that do not say."""
+    minute: int | None = None
+    """Past the hour that the row gives."""
+    total: bool = False
+    mean: bool = False
+    unit: Unit | None = None
+    percent: bool = False
+    period_s: int = 0
+    """As in `Veh/5 Minutes`."""
+    per_hour: bool = False
+    rest: tuple[str, ...] = ()
+    """Words that mean nothing here."""
+
+    def under(self, upper: "Heading") -> "Heading":
+        """With what the cell above adds."""
+        lacking = [part.name for part in fields(self) if getattr(self, part.name) is part.default]
+        return replace(self, **{name: getattr(upper, name) for name in lacking if name != "rest"})
+
+    @property
+    def stream(self) -> tuple[str, str, str, str]:
+        return self.site, self.direction, self.lane, self.label
+
+    @property
+    def when(self) -> tuple[Any, ...]:
+        return self.day, None if self.day else self.weekday, self.clock, self.half, self.minute
+
+    @property
+    def timed(self) -> bool:
+        return any(part not in ("", None) for part in self.when)
+
+    @property
+    def says_something(self) -> bool:
+        return bool(self.measure or any(self.stream) or self.bin or self.timed or self.total)
+
+    @property
+    def sure(self) -> bool:
+        return self.says_something and not self.rest
+
+    @property
+    def vetoed(self) -> bool:
+        """A statistic or a code, whatever else the header says."""
+        averaged = self.mean and self.measure not in ("speed", "occupancy")
+        return averaged or any(word in _NOT_COUNTS for word in self.rest)
+
+
+def as_clock(text: str) -> str:
+    """`7-8` as a range of hours; anything else unchanged."""
+    hours = re.fullmatch(r"(\d\d?) ?(?:-|to|تا) ?(\d\d?)", text)
+    return f"{hours[1]}:00-{hours[2]}:00" if hours and max(map(int, hours.groups())) <= 24 else text
+
+
+@lru_cache(maxsize=1 << 12)
+def heading_of(text: str) -> Heading:
+    if not text or len(text) > 120:
+        return Heading()
+    if known_class(text):
+        return Heading(label=text)
+    if direction_of(text) == BOTH:
+        return Heading(direction=BOTH, total=True)
+    if timed := _when(text):
+        return timed
+    found: dict[str, Any] = {}
+    if span := find_range(text):
+        before, _, after = text.partition(span.text)
+        is_class = span.is_length or key(before) in _NUMBERED["label"] or "axle" in after.lower()
+        found |= {"label": span.text if span.is_length else text} if is_class else {"bin": span}
+        text = "" if is_class and not span.is_length else f"{before} {after}"
+        found["unit"] = None if is_class else unit_written(span.unit, "speed")
+    if not re.search(r"(km|mi|miles|کیلومتر) ?(/|per|بر|در)", text, re.IGNORECASE) and (per := _PERIOD.search(text)):
+        size = 86400 if per[2] == "day" else 60 if (per[2] or per[5] or "h")[0] in "mM" else 3600
+        seconds = int(per[1] or per[4] or 1) * size
+        rate = seconds == 3600 and not per[4]
+        found |= {"per_hour": rate, "period_s": 0 if rate else seconds} | ({"measure": "vehicles"} if rate else {})
+        text = text.replace(per[0], " ")
+    return _from_words(words(text), found)
+
+
+def _when(text: str) -> Heading | None:
+    if is_time(text):
+        return Heading(clock=text)
+    if is_date(text) or is_date(text.replace("/ ", "/")):
+        day, clock = split_stamp(text)
+        return Heading(day=day, clock="" if re.fullmatch(r"[0:]*", clock) else clock)
+    if (minute := re.fullmatch(r":(\d\d)(?: ?- ?:\d\d)?", text)) or text in _QUARTERS:
+        return Heading(minute=int(minute[1]) if minute else _QUARTERS[text])
+    if len(text) > 2 and (weekday := weekday_of(text)) is not None:
+        return Heading(weekday=weekday)
+    return next((Heading(half=half) for half, names in _HALVES.items() if key(text) in names), None)
+
+
+def _from_words(parts: tuple[str, ...], found: dict[str, Any]) -> Heading:
+    rest: list[str] = []
+    at = 0
+    while at < len(parts):
+        for size in range(min(_LONGEST_PHRASE, len(parts) - at), 0, -1):
+            facts = _phrase(parts[at : at + size], alone=len(parts) <= 3 and at == 0)
+            if facts is not None:
+                # "Vehicle speed" is a speed; "number of axles" counts axles.
+                outranked = facts.get("measure") == "vehicles" and "measure" in found
+                found |= {} if outranked else facts
+                break
+        else:
+            rest.append(parts[at])
+        at += size
+    if found.get("measure") == "occupancy":
+        found["percent"] = bool({"%", "percent", "pct", "درصد"} & set(rest))
+        rest = [word for word in rest if word not in ("%", "percent", "pct", "درصد")]
+    if found.get("bin") and found.get("measure") == "speed":
+        found["measure"] = "vehicles"
+    elif found.get("unit") and not found.get("bin"):
+        found["measure"] = "speed"
+    return Heading(**found, rest=tuple(rest))
+
+
+def _phrase(parts: Sequence[str], alone: bool) -> dict[str, Any] | None:
+    """What a run of words says, or None if it is not one phrase."""
+    text, first = " ".join(parts), parts[0]
+    if unit := unit_written(text, "speed"):
+        return {"unit": unit}
+    if len(parts) in (2, 3) and parts[1:-1] in ((), ("#",), ("no",)) and (parts[-1].isdigit() or len(parts[-1]) == 1):
+        for facet, names in _NUMBERED.items():
+            if first in names and (parts[-1].isdigit() or (facet != "site" and not compass_of(parts[-1]))):
+                return {facet: _numbered(facet, first, parts[-1])}
+    if known_class(text):
+        return {"label": text}
+    if point := compass_of(text) if len(parts) < 4 else None:
+        return {"direction": point}
+    return _word(first, alone) if len(parts) == 1 else {"total": True} if direction_of(text) == BOTH else None
+
+
+def _numbered(facet: str, name: str, number: str) -> str:
+    number = str(int(number)) if number.isdigit() and facet != "site" else number.upper()
+    if facet == "label":
+        return f"{'FHWA' if name in ('fhwa', 'f') else 'class'} {number}"
+    return number
+
+
+def _word(word: str, alone: bool) -> dict[str, Any] | None:
+    if measure := next((measure for measure, names in _MEASURES.items() if word in names), None):
+        return {"measure": measure}
+    if word in _TOTALS or is_total(word) or direction_of(word) == BOTH:
+        return {"total": True}
+    if word in _MEANS:
+        return {"mean": True}
+    if word in _NAMED_DIRECTIONS and (alone or word != "in"):
+        return {"direction": word}
+    return {} if word in _FILLERS or word == "in" else None

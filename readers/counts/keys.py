@@ -1,0 +1,102 @@
+"""Which columns say where, when and what was counted: by their headers, checked against their cells."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from roadstudy.readers.counts.bins import find_range
+from roadstudy.readers.counts.columns import TIMES
+from roadstudy.readers.counts.facets import as_clock
+from roadstudy.readers.values.dates import is_date, is_time, split_stamp, weekday_of
+from roadstudy.readers.values.labels import known_class
+from roadstudy.readers.values.numbers import number
+from roadstudy.readers.values.text import Texts, key
+
+_CELLS_TRIED = 12
+
+
+class Sample:
+    """The first rows under a header."""
+
+    def __init__(self, cells: Texts) -> None:
+        self.cells = cells
+        self._texts: dict[int, list[str]] = {}
+
+    def texts(self, index: int) -> list[str]:
+        if index not in self._texts:
+            self._texts[index] = [text for text in self.cells[:, index].tolist() if text]
+        return self._texts[index]
+
+    def mostly(self, index: int, test: Callable[[str], object]) -> bool:
+        texts = self.texts(index)[:_CELLS_TRIED]
+        return 2 * sum(bool(test(text)) for text in texts) >= max(1, len(texts))
+
+    def numeric(self, index: int) -> bool:
+        return any(map(is_number, self.texts(index)))
+
+    def counts_up(self, index: int) -> bool:
+        values = [number(text) for text in self.texts(index)[:_CELLS_TRIED]]
+        return len(values) > 1 and all(value == values[0] + place for place, value in enumerate(values))
+
+
+def is_number(text: str) -> bool:
+    return not math.isnan(number(text))
+
+
+def _is_stamp(text: str) -> bool:
+    return is_time(as_clock(text)) or is_date(text)
+
+
+def _is_speed_range(text: str) -> bool:
+    found = find_range(text)
+    return found is not None and not found.is_length and len(found.text) > len(text) - 6
+
+
+def check_keys(keys: dict[str, int], row: Sequence[str], sample: Sample) -> None:
+    """Correct the names that the cells belie: `From` may be a street, `Day` a weekday, `Interval` a time."""
+
+    def rename(old: str, new: str | None) -> None:
+        index = keys.pop(old)
+        if new:
+            keys.setdefault(new, index)
+
+    if "year" in keys and "month" in keys:
+        for name in ("date", "weekday"):
+            if name in keys and sample.mostly(keys[name], lambda text: text.isdigit() and len(text) < 3):
+                rename(name, "day_of_month")
+    for name in TIMES:
+        if name in keys and sample.texts(keys[name]):
+            if sample.mostly(keys[name], lambda text: weekday_of(text) is not None):
+                rename(name, "weekday")
+            elif not any(text[0].isdigit() or _is_stamp(text) for text in sample.texts(keys[name])[:_CELLS_TRIED]):
+                rename(name, None)
+            elif key(row[keys[name]]) in ("from", "to") and not sample.mostly(keys[name], _is_stamp):
+                both_numbers = sample.mostly(keys[name], is_number) and "date" not in keys
+                rename(name, ("low_kmh" if name == "start" else "high_kmh") if both_numbers else None)
+    if "hour_of_day" in keys:
+        rename("hour_of_day", "start")
+    if "interval_s" in keys:
+        index, timed = keys["interval_s"], "start" in keys or "end" in keys
+        if not timed and sample.mostly(index, _is_stamp):
+            rename("interval_s", "start")
+        elif sample.counts_up(index) or sample.mostly(index, lambda text: "-" in text):
+            rename("interval_s", None)
+    if "serial" in keys and sample.mostly(keys["serial"], known_class):
+        rename("serial", "vehicle_class")
+    for name in ("speed_kmh", "vehicle_class"):
+        if name in keys and "speed_bin" not in keys and sample.mostly(keys[name], _is_speed_range):
+            rename(name, "speed_bin")
+    if "speed_bin" in keys and not sample.mostly(keys["speed_bin"], _is_speed_range):
+        rename("speed_bin", None)
+
+
+def find_keys(keys: dict[str, int], free: Sequence[int], sample: Sample, times_across: bool) -> None:
+    """Find by their cells the date and time columns that have no header, or one that we do not know."""
+    for index in free:
+        if sample.mostly(index, _is_speed_range) and not sample.mostly(index, _is_stamp):
+            keys.setdefault("speed_bin", index)
+        elif sample.mostly(index, is_date):
+            timed = not times_across and sample.mostly(index, lambda text: split_stamp(text)[1])
+            if not keys.keys() & {"start", "end"} or not timed:
+                keys.setdefault("start" if timed else "date", index)
+        elif not times_across and not keys.keys() & {"start", "end"} and sample.mostly(index, _is_stamp):
+            keys["start"] = index

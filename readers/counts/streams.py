@@ -1,0 +1,159 @@
+"""The site, direction, lane and class of each row: from its cells, else from the sheet's name and title."""
+
+import re
+
+import numpy as np
+
+from roadstudy.readers.counts.body import Body
+from roadstudy.readers.counts.cells import Array, distinct_codes, group_ids, look_up
+from roadstudy.readers.counts.facets import heading_of
+from roadstudy.readers.rows import Rows
+from roadstudy.readers.values.labels import class_of, compass_of, direction_of, known_class, opposite
+from roadstudy.readers.values.text import identifier, key, words
+from roadstudy.schemas.vocabulary import ALL, BOTH, COMPASS, UNCLASSIFIED, UNKNOWN
+
+_LEG = re.compile(r"\b([NS]?[EW]?|north|south|east|west) of ", re.IGNORECASE)
+_NUMBERED_CLASS = re.compile(r"(?:class|cls|cl|c)?#?0?(\d\d?)")
+_SCHEME_LABELS = ("scheme", "class scheme", "classification scheme", "scheme name", "type de catégorisation")
+_FHWA_COLUMNS = range(13, 16)
+_LONGEST_DIRECTION = 24
+
+
+def read_streams(body: Body) -> None:
+    base, sheet = body.base, heading_of(body.grid.sheet)
+    site_column = _site_column(body)
+    if site_column and body.source.site_id is None:
+        base["site"] = body.labels(site_column, Rows.sites, "site_id")
+        body.refuse(base["site"] == 0, site_column, "no site")
+    else:
+        named = sheet.site and not (body.source.site_id or body.facts.site)
+        base["site"] = body.words.code(sheet.site if named else body.one_row().sites()[0])
+
+    if "direction" in body and body.source.direction is None and body.codes("direction").any():
+        _split_by(body, "direction", "direction", body.labels("direction", _directions))
+    else:
+        base["direction"] = body.words.code(_direction_of_sheet(body))
+    lane_column = next((name for name in ("lane", "detector") if name in body and name != site_column), None)
+    if lane_column:
+        _split_by(body, "lane", lane_column, body.labels(lane_column, _lanes, "lane"))
+    else:
+        base["lane"] = body.words.code(sheet.lane or _lane(body.facts.get("lane") or ""))
+    if "vehicle_class" in body:
+        _split_by(body, "label", "vehicle_class", body.labels("vehicle_class", lambda rows: _labels(rows)))
+    elif sheet.label or body.grid.sheet in body.source.classes:
+        base["label"] = body.words.code(sheet.label if sheet.sure else body.grid.sheet)
+    if "place" in body and site_column != "place":
+        _read_places(body)
+    if "study" in body and body.source.study is None:
+        base["study"] = body.labels("study", lambda rows: rows.text("study"))
+    else:
+        base["study"] = body.words.code(body.source.study or body.facts.get("study id", "study"))
+
+
+def classes_of(body: Body, labels: Array) -> Array:
+    """Our class for each label. A number means FHWA's class only where the file shows that scheme."""
+    used = distinct_codes(labels)
+    table = np.zeros(used.max() + 1, np.int32)
+    if used.any():
+        fhwa = _is_fhwa(body)
+        legend = dict(re.findall(r"(?<!\S)(\d\d?)-([^\W\d]\S*)", body.facts.text))
+        given = body.source.classes
+        for code in used[used != 0]:
+            label = body.words.texts[code]
+            ours = class_of(label, given, fhwa and not given)
+            if ours == label and (numbered := _NUMBERED_CLASS.fullmatch(key(label))) and "." not in label:
+                number = numbered[1]
+                ours = given.get(number) or (len(legend) > 3 and known_class(legend.get(number, ""))) or ""
+                ours = class_of(ours or f"class {number}", given, fhwa)
+                ours = UNCLASSIFIED if fhwa and number == "0" else ours
+            table[code] = body.words.code(identifier(ours, body.settings.calendar == "jalali"))
+    return look_up(table, labels)
+
+
+def _is_fhwa(body: Body) -> bool:
+    scheme = body.facts.get(*_SCHEME_LABELS) or ""
+    if "fhwa" in f"{body.facts.text} {body.header('vehicle_class')}".lower() or words(scheme)[:2] == ("scheme", "f"):
+        return True
+    if scheme:
+        return key(scheme) == "f"
+    numbered = {heading.label for heading in body.plan.values.values() if heading.label.startswith("class ")}
+    return len(numbered) in _FHWA_COLUMNS if numbered else body.settings.units == "us"
+
+
+def _site_column(body: Body) -> str | None:
+    """Without a site column, a detector with an id of its own is a site; detectors 1, 2, 3 are lanes."""
+    titled = body.source.site_id or body.facts.site
+    for name in ("site_id", "row_name", "detector", "place", "name"):
+        if name in body and body.codes(name).any():
+            if name == "detector" and (titled or len(body.grid.values[body.codes(name).max()]) < 3):
+                continue
+            return name
+    return None
+
+
+def _split_by(body: Body, facet: str, column: str, codes: Array) -> None:
+    """A blank label and a total's label both leave a row unsplit, but only the second is declared."""
+    blank, total = codes == 0, codes == body.words.code(ALL)
+    body.base.put("unlabelled", blank, True)
+    body.base[facet] = codes
+    body.base.put(facet, total, body.words.code(BOTH if facet == "direction" else ""))
+    body.base.put(facet, codes == body.words.code(UNKNOWN), 0)
+
+
+def _directions(rows: Rows) -> list[str]:
+    # MetroCount writes the lane after the direction, as N0.
+    return [text[0] if re.fullmatch(r"[NSEW]\d", text) else text for text in rows.directions()]
+
+
+def _lanes(rows: Rows) -> list[str]:
+    return [_lane(text) for text in rows.lanes()]
+
+
+def _lane(text: str) -> str:
+    heading = heading_of(text)
+    return heading.lane if heading.lane and heading.sure and not heading.direction else text
+
+
+def _labels(rows: Rows) -> list[str]:
+    classes, labels = rows.classes()
+    several = len(set(classes)) > 1
+    return [
+        ALL if ours == ALL else UNKNOWN if label == UNKNOWN and not several else label.replace(UNKNOWN, "Unknown")
+        for ours, label in zip(classes, labels, strict=True)
+    ]
+
+
+def _direction_of_sheet(body: Body) -> str:
+    stated = str(body.one_row().directions()[0])
+    if stated != UNKNOWN and (len(stated) <= _LONGEST_DIRECTION or body.source.direction):
+        return BOTH if stated == ALL else stated
+    sheet = heading_of(body.grid.sheet)
+    if sheet.direction:
+        return sheet.direction
+    title = body.facts.text
+    mentioned = {compass_of(word) for word in re.findall(r"\b\w{4,9}[ -]?bound\b", title, re.IGNORECASE)} - {None}
+    return str(mentioned.pop()) if len(mentioned) == 1 else ""
+
+
+def _read_places(body: Body) -> None:
+    """Several locations of one site are its approaches (`High St N of Main St`: southbound), or else its lanes."""
+    base = body.base
+    places = body.labels("place", lambda rows: rows.text("place"))
+    sites = base.groups("site", "direction")
+    if len(np.unique(group_ids(len(base), sites, places))) == len(np.unique(sites)):
+        return
+    used = distinct_codes(places)
+    legs = [_LEG.search(body.words.texts[code]) for code in used]
+    points = [direction_of(leg[1]) if leg else UNKNOWN for leg in legs]
+    if not base["direction"].any() and 2 * sum(point in COMPASS for point in points) > len(points):
+        table = np.zeros(used.max() + 1, np.int32)
+        table[used] = body.words.codes(
+            opposite(point) if point in COMPASS else body.words.texts[code]
+            for code, point in zip(used, points, strict=True)
+        )
+        base["direction"] = table[places]
+        body.intake.how["direction"] = f"towards the junction, from the leg in {body.header('place')}"
+    if not base["lane"].any() and "lane" not in body:
+        streams = base.groups("site", "direction")
+        if len(np.unique(group_ids(len(base), streams, places))) > len(np.unique(streams)):
+            base["lane"] = places

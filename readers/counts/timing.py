@@ -1,0 +1,235 @@
+"""When each row, and each column across it, was counted."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadstudy.readers.counts.body import Body, faults, first_places
+from roadstudy.readers.counts.cells import DAY_S, HOUR_S, NO_TIME, SECOND, Array, group_ids
+from roadstudy.readers.counts.facets import Heading, as_clock
+from roadstudy.readers.stamps import Stamps
+from roadstudy.readers.values.dates import is_date
+from roadstudy.readers.values.numbers import duration_s
+from roadstudy.readers.values.text import as_texts, map_distinct, words
+from roadstudy.schemas.errors import UnreadableUpload
+from roadstudy.schemas.units import UNITS
+
+DAY = DAY_S * SECOND
+_ANY_DAY = "1970-01-01"
+"""The date of times whose day a header gives: it adds nothing."""
+_MANY_ROWS = 2000
+_PARTS = ("start", "end", "date", "end_date", "year", "month", "day_of_month", "minute", "weekday")
+_MEAN_MONTH_DAYS = range(28, 32)
+
+
+@dataclass
+class RowTimes:
+    clock_s: Array
+    """The time of day as written; NaN for a date alone."""
+    dated: bool = True
+
+
+def read_row_times(body: Body, need_date: bool = True) -> RowTimes:
+    """Set each row's `start` and what it says of its length."""
+    rows = np.arange(len(body.base))
+    if len(rows) > _MANY_ROWS and _stands_alone(body):
+        ids = group_ids(len(rows), *(body.codes(name) for name in _PARTS if name in body))
+        first = first_places(ids, int(ids.max()) + 1)
+        picked = np.sort(first[first >= 0])
+        position = np.zeros(len(first), np.int32)
+        position[ids[picked]] = np.arange(len(picked))
+        return _read(body, picked, position.take(ids), need_date)
+    return _read(body, rows, None, need_date)
+
+
+def _stands_alone(body: Body) -> bool:
+    """Whether a row's time can be read without the rows above it: it has its date, and a 24-hour clock."""
+    if "start" in body:
+        written = body.grid.values[body.codes("start")[:_MANY_ROWS]]
+        if all(is_date(text) or not text for text in written[:: _MANY_ROWS // 8]):
+            return True
+    return any(name in body and body.codes(name).all() for name in ("date", "day_of_month"))
+
+
+def _read(body: Body, picked: Array, spread: Array | None, need_date: bool) -> RowTimes:
+    def per_row(values: Array) -> Array:
+        return values if spread is None else values.take(spread)
+
+    base, across = body.base, body.plan.values.values()
+    texts = _texts(body, picked)
+    clocks_across = any(heading.clock for heading in across)
+    if clocks_across and "date" not in texts and "start" in texts:
+        texts["date"] = texts["start"]
+    if any(heading.day for heading in across) and not _has_dates(texts):
+        texts["date"] = np.full(len(picked), _ANY_DAY, object)
+    name = next((name for name in ("start", "end", "date") if name in texts and not clocks_across), None)
+    stamps = _stamps(body, texts, name, picked, spread, need_date)
+    if spread is not None and name != "date" and np.nanmin(stamps.clock_s, initial=DAY_S) >= HOUR_S:
+        if np.nanmax(stamps.clock_s, initial=0) in range(HOUR_S, 13 * HOUR_S):
+            return _read(body, np.arange(len(base)), None, need_date)
+
+    base["start"] = per_row(stamps.local.astype("datetime64[us]").view(np.int64))
+    if not np.isnan(stamps.offset_s).all():
+        base["offset"] = per_row(stamps.offset_s)
+    length = (stamps.end - stamps.local) / np.timedelta64(1, "s")
+    if name == "start" and "end" in texts:
+        length = _until(stamps, _stamps(body, texts, "end", picked, spread, need_date))
+    if not np.isnan(length).all():
+        base["length"] = per_row(_whole_length(length))
+    elif name and not np.isnan(stamps.clock_s).all():
+        base["ends"] = _marks_ends(body, stamps.clock_s, name == "end")
+    return RowTimes(per_row(stamps.clock_s) if len(base) <= _MANY_ROWS else stamps.clock_s, stamps.dated)
+
+
+def _texts(body: Body, picked: Array) -> dict[str, Array]:
+    texts = {name: body.grid.values[body.codes(name)[picked]] for name in _PARTS if name in body}
+    if "date" not in texts and {"year", "month", "day_of_month"} <= texts.keys():
+        parts = zip(texts["year"], texts["month"], texts["day_of_month"], strict=True)
+        texts["date"] = as_texts([f"{'20' * (len(year) == 2)}{year}-{month}-{day}" for year, month, day in parts])
+    if "start" in texts and "minute" in texts:
+        pairs = zip(texts["start"], texts["minute"], strict=True)
+        texts["start"] = as_texts([f"{hour}:{minute:0>2}" if hour.isdigit() else hour for hour, minute in pairs])
+    if "start" in texts and len(texts["start"][0]) < 9:
+        texts["start"] = map_distinct(as_clock, texts["start"])
+    return texts
+
+
+def _has_dates(texts: dict[str, Array]) -> bool:
+    return any(is_date(text) for name in ("date", "start", "end") for text in texts.get(name, ())[:5])
+
+
+def _stamps(
+    body: Body, texts: dict[str, Array], name: str | None, picked: Array, spread: Array | None, need_date: bool
+) -> Stamps:
+    date = "end_date" if name == "end" and "end_date" in texts else "date"
+    wanted = {"start": name, "date": date if name != "date" else None, "weekday": "weekday"}
+    rows = body.rows(
+        {ours: texts[theirs] for ours, theirs in wanted.items() if theirs in texts}, body.base["line"][picked]
+    )
+    if name == "date":
+        rows.texts["start"] = rows.filled_down("start")
+    series = [] if spread is not None else [body.base.groups("site", "direction", "lane", "label")]
+    stamps = rows.stamps("start", need_date, series)
+    if name is None:
+        stamps = stamps._replace(local=rows.dates(need_date=need_date))
+    elif need_date and (name == "start" or "start" not in texts) and not body.plan.single:
+        rows.refuse(np.isnat(stamps.local), "start", "no time")
+    for mask, column, reason in faults(rows):
+        at_fault = (name or "date") if column == "start" else date
+        body.refuse(mask if spread is None else mask[spread], at_fault, reason)
+    return stamps._replace(local=np.where(rows.ok, stamps.local, np.datetime64("NaT")))
+
+
+def _until(start: Stamps, end: Stamps) -> Array:
+    length = (end.local - start.local) / np.timedelta64(1, "s") - np.nan_to_num(end.offset_s - start.offset_s)
+    # An end without a date of its own may be past midnight, or past noon on a 12-hour clock.
+    length = np.where((length == 0) & (np.nan_to_num(start.clock_s) == 0), DAY_S, length)
+    wrapped = (length < -HOUR_S) & (length > -DAY_S)
+    return np.asarray(
+        np.where(
+            wrapped,
+            length
+            % (
+                DAY_S // 2
+                if np.nanmax(end.clock_s, initial=0) < 13 * HOUR_S and np.nanmax(start.clock_s, initial=0) < 13 * HOUR_S
+                else DAY_S
+            ),
+            length,
+        )
+    )
+
+
+def _whole_length(length: Array) -> Array:
+    """11:00-11:59 is an hour, and so is 11:00:00-11:59:59."""
+    length = np.round(length)
+    return np.asarray(length + np.select([length % 60 == 59, length % 300 == 240], [1, 60], 0))
+
+
+def _marks_ends(body: Body, clock_s: Array, headed_end: bool) -> bool:
+    """By the setting, else the header, else labels that run to 24:00 and have no 0:00."""
+    if body.source.interval_label:
+        return body.source.interval_label == "end"
+    ends = headed_end or bool(np.nanmax(clock_s) == DAY_S and np.nanmin(clock_s) > 0)
+    if ends:
+        body.intake.how["times mark"] = "the end of each interval"
+    return ends
+
+
+def read_lengths(body: Body, times: RowTimes | None) -> None:
+    """What columns, settings and the title say of the interval and of the time observed."""
+    base, across = body.base, body.plan.values.values()
+    if "interval_s" in body and body.plan.keys["interval_s"] in body.plan.units:
+        base["length"] = np.where(np.isnan(given := body.key_numbers("interval_s")), base["length"], given)
+    elif "interval_s" in body:
+        given = body.numbers("interval_s", body.codes("interval_s"), "interval", UNITS["s"])[0]
+        base["likely_length"] = np.where(given <= 60, given * 60, given)
+    else:
+        base["likely_length"] = next((h.period_s for h in across if h.period_s), None) or _titled_length(body)
+    if body.source.interval_s:
+        base.put("length", np.isnan(base["length"]), body.source.interval_s)
+    elif times and np.isnan(times.clock_s).all() and not any(heading.clock for heading in across):
+        _refuse_months(body)
+        base.put("length", np.isnan(base["length"]), DAY_S)
+    if "observed_s" in body:
+        base["observed"] = body.key_numbers("observed_s", UNITS["min"])
+        body.refuse(base["observed"] <= 0, "observed_s", "the counter did not run")
+
+
+def _titled_length(body: Body) -> float:
+    stated = body.facts.get("interval", "interval length", "time interval", "granularity", "bin size") or ""
+    length = duration_s(re.sub(r"^hour(ly)?$", "1 h", stated.lower()))
+    if np.isnan(length):
+        hourly = any(heading.per_hour for heading in body.plan.values.values())
+        return HOUR_S if hourly and "hour" in words(body.header("start")) else np.nan
+    return length
+
+
+def _refuse_months(body: Body) -> None:
+    days = np.unique(body.base["start"][body.base["start"] != NO_TIME]).view("datetime64[us]").astype("datetime64[D]")
+    if len(days) > 2 and all(step in _MEAN_MONTH_DAYS for step in np.diff(days).astype(int)):
+        raise UnreadableUpload(
+            "the rows are a month apart, so they may be monthly totals, which are not read. "
+            "If each is one day's count, say so in source.toml: interval_s = 86400.",
+            "interval_s = 86400\n",
+        )
+
+
+def starts_across(body: Body, headings: list[Heading]) -> tuple[Array, Array, bool]:
+    """The start of each cell (rows by columns), the length that each column's header gives, and if they mark ends."""
+    start = body.base["start"][:, None]
+    undated = start == NO_TIME
+    lengths, ends = np.full(len(headings), np.nan), False
+    if any(heading.half for heading in headings):
+        noon = np.array([DAY // 2 * (heading.half == "pm") for heading in headings])
+        day = (
+            body.base["start"][body.base["start"] != NO_TIME].min(initial=0 if undated.all() else 1 << 62) // DAY * DAY
+        )
+        start = (start // DAY * DAY if "date" in body else day) + start % (DAY // 2) + noon
+    if any(heading.day for heading in headings) and (start < 2 * DAY).all():
+        days = as_texts([heading.day for heading in headings])
+        lines = np.full(len(days), body.block.header_line or 0)
+        dates = body.intake.dates(days, body.grid, lines, body.facts).view(np.int64)
+        start, undated = start + dates, undated | (dates == NO_TIME)
+    elif any(heading.weekday is not None for heading in headings):
+        own = (start // DAY + 3) % 7
+        start = start + (np.array([heading.weekday or 0 for heading in headings]) - own) % 7 * DAY
+    if any(heading.clock for heading in headings):
+        seconds, lengths, ends = _clocks(body, [heading.clock for heading in headings])
+        start = start + (seconds * SECOND).astype(np.int64)
+    start = start + np.array([(heading.minute or 0) * 60 * SECOND for heading in headings])
+    return np.where(undated, NO_TIME, start), lengths, ends
+
+
+def _clocks(body: Body, clocks: list[str]) -> tuple[Array, Array, bool]:
+    # On a 12-hour clock a label comes twice; only neighbouring columns share one.
+    fresh = np.array([at == 0 or text != clocks[at - 1] for at, text in enumerate(clocks)])
+    texts = as_texts(clocks)[fresh]
+    rows = body.rows({"start": texts, "date": [_ANY_DAY] * len(texts)}, np.zeros(len(texts)))
+    stamps = rows.stamps("start")
+    seconds = stamps.local.astype("datetime64[us]").view(np.int64) / SECOND
+    lengths = _whole_length((stamps.end - stamps.local) / np.timedelta64(1, "s"))
+    if len(set(seconds)) == len(seconds):
+        seconds += DAY_S * np.cumsum(np.diff(seconds, prepend=0) < -DAY_S // 2)
+    column = np.cumsum(fresh) - 1
+    return seconds[column], lengths[column], bool(np.isnan(lengths).all()) and _marks_ends(body, stamps.clock_s, False)

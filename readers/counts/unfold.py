@@ -1,0 +1,215 @@
+"""A block to cells: one entry for each count in it, with the facets of its row and of its column."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from roadstudy.readers.counts import timing
+from roadstudy.readers.counts.body import Body
+from roadstudy.readers.counts.cells import IMPUTED, Array, Cells, constant, is_constant
+from roadstudy.readers.counts.facets import Heading
+from roadstudy.readers.counts.plan import COUNTED
+from roadstudy.readers.counts.printed_totals import check_margins, check_total_rows, subtotal_columns
+from roadstudy.readers.counts.remarks import Remarks
+from roadstudy.readers.counts.short_days import fit_changed_days
+from roadstudy.readers.counts.speed_values import bin_edges, read_speeds
+from roadstudy.readers.counts.streams import classes_of
+from roadstudy.readers.values.labels import direction_of
+from roadstudy.readers.values.numbers import number, truth
+from roadstudy.readers.values.text import keys, words
+from roadstudy.schemas.errors import UnreadableUpload
+from roadstudy.schemas.vocabulary import BOTH
+
+MISSING = "no value"
+_IMPUTED = keys("imputed, estimated, interpolated, patched, filled")
+
+
+def unfold_counts(body: Body, remarks: Remarks) -> Cells:
+    plan = body.plan
+    times = timing.read_row_times(body) if plan.timed else None
+    timing.read_lengths(body, times)
+    _read_imputed(body)
+    columns = plan.columns(*COUNTED)
+    codes = body.block.codes[:, columns]
+    values, reasons = body.numbers("vehicles", codes, plan.headers[columns[0]])
+    check_total_rows(body, columns, values, remarks)
+    used = _used_columns(body, columns, codes, values, remarks)
+    if not used.all():
+        columns, codes, values, reasons = (
+            np.array(columns)[used].tolist(),
+            codes[:, used],
+            values[:, used],
+            reasons[:, used],
+        )
+    if not columns:
+        return Cells(body.words, 0)
+    headings = [plan.values[index] for index in columns]
+    cells = across(body, columns)
+    cells["value"], codes = values.ravel(), codes.ravel()
+    cells["per_hour"] = by_column(body, [heading.per_hour for heading in headings])
+    if any(heading.timed for heading in headings):
+        starts, lengths, ends = timing.starts_across(body, headings)
+        cells["start"] = starts.ravel()
+        if any(heading.clock for heading in headings):
+            cells["ends"] = ends
+            cells.put("length", ~np.isnan(by_column(body, lengths)), by_column(body, lengths))
+    _read_axle_factor(body, cells, headings)
+    _attach(body, cells, headings, "speed", remarks)
+    _attach(body, cells, headings, "occupancy", remarks)
+    if plan.binned:
+        cells["low"], cells["high"] = bin_edges(body, headings, values, cells["speed"])
+        cells.refuse(np.isnan(cells["low"]) & ("speed_bin" in body), "not a range of speeds")
+    refuse_cells(body, cells, columns, codes, reasons.ravel())
+    if (unread := ~(cells["value"] >= 0)).any():
+        blank, negative = (body.words.code(reason) for reason in (MISSING, "negative"))
+        refuse_cells(body, cells, columns, codes, np.where(unread, np.where(cells["value"] < 0, negative, blank), 0))
+    if any(heading.clock for heading in headings):
+        cells = fit_changed_days(body, cells, columns, remarks)
+    return cells
+
+
+def across(body: Body, columns: list[int]) -> Cells:
+    """The rows' facts, once for each column, under the columns' own facets."""
+    refuse_long_lines(body)
+    base, width = body.base, len(columns)
+    cells = Cells(body.words, len(base) * width)
+    for name, values in base.fields.items():
+        cells[name] = values[0] if is_constant(values) else values if width == 1 else np.repeat(values, width)
+    headings = [body.plan.values[index] for index in columns]
+    if len({heading.direction for heading in body.plan.values.values()} - {"", BOTH}) > 1:
+        headings = [heading if heading.direction else replace(heading, direction=BOTH) for heading in headings]
+    for facet in ("site", "direction", "lane", "label"):
+        texts = [getattr(heading, facet) for heading in headings]
+        if any(texts) and not (facet == "site" and body.source.site_id):
+            own = by_column(body, body.words.codes(direction_of(t) if t and facet == "direction" else t for t in texts))
+            cells.put(facet, own != 0, own)
+    cells["vehicle_class"] = classes_of(body, cells["label"])
+    if "column" not in cells:
+        cells["column"] = 0
+    cells.put("column", cells.ok & (width > 1 or "reason" in cells), _headers(body, columns))
+    if width == 1 and "reason" not in cells:
+        cells["column"] = _headers(body, columns)
+    return cells
+
+
+def by_column(body: Body, values: object) -> Array:
+    """A value for each column, as one for each cell."""
+    array = np.asarray(values)
+    if (array == array[0]).all() or (array != array).all():
+        return constant(array[0], len(body.base) * len(array))
+    return np.tile(array, len(body.base))
+
+
+def _headers(body: Body, columns: list[int]) -> Array:
+    headings = (body.plan.values[index] for index in columns)
+    names = [
+        " ".join(dict.fromkeys(filter(None, (heading.day, body.plan.headers[index]))))
+        for index, heading in zip(columns, headings, strict=True)
+    ]
+    return by_column(body, body.words.codes(names))
+
+
+def refuse_cells(body: Body, cells: Cells, columns: list[int], codes: Array, reasons: Array) -> None:
+    if not is_constant(reasons) or reasons[0]:
+        fresh = (reasons != 0) & cells.ok
+        cells.put("text", fresh, body.texts(codes, fresh))
+        cells.put("reason", fresh, reasons)
+
+
+def refuse_long_lines(body: Body) -> None:
+    """A cell past the last header shows that the line has slipped, as an unquoted 1,250 makes it."""
+    if not body.grid.delimiter.strip(" ") or any(heading.clock for heading in body.plan.values.values()):
+        return
+    last = max(*body.plan.keys.values(), *body.plan.values, *(i for i, text in enumerate(body.plan.headers) if text), 0)
+    beyond = body.block.codes[:, last + 1 : last + 2].any(axis=1)
+    if beyond.any() and body.grid.lengths is not None:
+        lengths = body.grid.lengths[np.searchsorted(body.grid.lines, body.block.lines)]
+        printed = body.block.header_width or last + 1
+        # A header may well lack the name of a column that every row has.
+        slipped = beyond & (lengths > max(printed, lengths.min() if len(lengths) > 2 else 0))
+        body.base.refuse(slipped, "more cells than the header has")
+
+
+def _used_columns(body: Body, columns: list[int], codes: Array, values: Array, remarks: Remarks) -> Array:
+    """Without row totals, subtotals of classes, and the days, classes and bins of a form that nobody filled in."""
+    headings = [body.plan.values[index] for index in columns]
+    if len(columns) == 1:
+        return np.ones(1, bool)
+    filled = codes.any(axis=0)
+    days = {heading.when[:2] for heading, used in zip(headings, filled, strict=True) if used}
+    bins = any(used and heading.bin for heading, used in zip(headings, filled, strict=True))
+    used = np.array(
+        [
+            own or (heading.when[:2] in days and not heading.label and (bins or not heading.bin))
+            for heading, own in zip(headings, filled, strict=True)
+        ]
+    )
+    timed = np.array([heading.timed for heading in headings])
+    if timed.any() and not timed.all():
+        check_margins(body, headings, values, timed, remarks)
+        used &= timed
+    return np.asarray(used & ~subtotal_columns(body, columns, values))
+
+
+def _read_imputed(body: Body) -> None:
+    if "percent_observed" in body:
+        share = body.numbers("percent_observed", body.codes("percent_observed"), "% observed")[0]
+        body.base.flag(share < 100, IMPUTED)
+    if "imputed" in body:
+        yes = body.words.code("yes")
+
+        def said(text: str) -> str:
+            return "yes" if truth(text) == 1 or _IMPUTED.intersection(words(text)[:1]) else ""
+
+        body.base.flag(
+            body.labels("imputed", lambda rows: [said(t) for t in rows.texts["flag"]], "flag") == yes, IMPUTED
+        )
+
+
+def _read_axle_factor(body: Body, cells: Cells, headings: list[Heading]) -> None:
+    of_axles = by_column(body, [heading.measure == "axles" for heading in headings])
+    if not of_axles.any():
+        return
+    titled = number(body.facts.get("axle factor", "axle correction factor") or "")
+    factor: Array | float = body.source.axle_factor or titled
+    if "axle_factor" in body and not body.source.axle_factor:
+        factor = np.repeat(body.numbers("axle_factor", body.codes("axle_factor"), "axle factor")[0], len(headings))
+    elif np.isnan(factor):
+        raise UnreadableUpload(
+            "the file counts axles, not vehicles. Give the vehicles per axle in source.toml, as axle_factor = 0.48, "
+            "or in an axle_factor column.",
+            "axle_factor = 0.48\n",
+        )
+    cells.put("axle_factor", of_axles, factor)
+    usable = (cells["axle_factor"] > 0) & (cells["axle_factor"] <= 1)
+    cells.refuse(of_axles & ~usable, "needs an axle factor above 0 and at most 1", body.words.code("axle_factor"))
+
+
+def _attach(body: Body, cells: Cells, headings: list[Heading], measure: str, remarks: Remarks) -> None:
+    """Put a row's mean speed or occupancy on each count that it covers; the closest column wins."""
+    columns = body.plan.columns(measure)
+    if not columns:
+        return
+    found = np.full((len(body.base), len(headings)), np.nan)
+    for index in sorted(columns, key=lambda index: sum(map(bool, body.plan.values[index].stream))):
+        own = body.plan.values[index]
+        covered = [
+            own.when in (heading.when, Heading().when)
+            and all(part in ("", BOTH, theirs) for part, theirs in zip(own.stream, heading.stream, strict=True))
+            for heading in headings
+        ]
+        values, unusable = read_speeds(body, index) if measure == "speed" else _occupancies(body, index)
+        remarks.count(f"values of {measure} are unreadable or out of range, and left null", body.base, unusable != 0)
+        found[:, covered] = values[:, None]
+    cells[measure] = found.ravel()
+
+
+def _occupancies(body: Body, index: int) -> tuple[Array, Array]:
+    """As written, or as a fraction where the header says percent. `counting.scale_occupancy` settles the rest."""
+    codes = body.block.codes[:, index]
+    values, reasons = body.numbers("occupancy", codes, body.plan.headers[index])
+    unusable = (reasons != 0) | (values > 100) | (values < 0)
+    shown_as_percent = body.grid.percent_cells and np.nanmax(values, initial=0) <= 1
+    if body.plan.values[index].percent and not shown_as_percent:
+        values = values / 100
+    return np.where(unusable, np.nan, values), unusable & (values != -1)
