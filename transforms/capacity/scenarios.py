@@ -40,6 +40,8 @@ def as_facility_segment(piece: Piece, settings: CapacitySettings, pavement: Pave
         if method_of(piece.given, settings) != "hcm2010":
             raise OutOfRange("The facility method needs hcm2010.")
         prepared = prepare(piece.inputs(), settings, pavement)
+        if prepared.lanes and piece.value("lanes") is None:
+            raise OutOfRange("Give lanes.")
         graded = prepared.road.run(prepared.lanes, prepared.rate)
         if prepared.road.hourly is None or graded.capacity_vph is None:
             raise OutOfRange("Give volume_vph.")

@@ -58,7 +58,10 @@ def free_flow_speed_mph(
     """FFS = 75.4 - fLW - fLC - 3.22 TRD^0.84, before rounding to a curve."""
     not_negative(ramps_per_mi=ramps_per_mi)
     return (
-        75.4 - lane_width_loss_mph(lane_width_ft) - clearance_loss_mph(lanes, clearance_ft) - 3.22 * ramps_per_mi**0.84
+        75.4
+        - lane_width_loss_mph(lane_width_ft)
+        - clearance_loss_mph(lanes, clearance_ft)
+        - 3.22 * math.pow(ramps_per_mi, 0.84)
     )
 
 

@@ -70,7 +70,7 @@ class FacilityState:
     @property
     def critical(self) -> SegmentState:
         """The first to fail as all demand grows in proportion, which need not have the least capacity."""
-        return max(self.segments, key=lambda state: state.demand_ratio)
+        return max(self.segments, key=lambda state: round(state.demand_ratio, 9))
 
 
 def facility_density(*, densities: Iterable[float], lengths: Iterable[float], lanes: Iterable[float]) -> float:

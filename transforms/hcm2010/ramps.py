@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from roadstudy.transforms.handbook.levels import TOLERANCE, level_within
 from roadstudy.transforms.handbook.working import OutOfRange, Working, not_negative, one_of, positive
 from roadstudy.transforms.hcm2010.basic import Operation, curve_for
+from roadstudy.transforms.hcm2010.layout import RAMP_INFLUENCE_FT
 
 DENSITY_LIMITS = (10, 20, 28, 35)
 """For A to D in the influence area, in pc/mi/ln. Only demand over capacity is F."""
@@ -118,13 +119,15 @@ class _Site:
         one_of(("right", "left"), ramp_side=self.ramp_side)
 
     def effective_length_ft(self, first_ft: float, second_ft: float) -> float:
-        """2 L1 + L2, where a two-lane ramp has two such lanes."""
+        """2 L1 + L2, where a two-lane ramp has two such lanes; at most the influence area."""
         not_negative(speed_change_lane_ft=first_ft, second_lane_ft=second_ft)
         if second_ft and self.ramp_lanes == 1:
             raise OutOfRange("Only a ramp of two lanes has a second speed-change lane. Give ramp_lanes.")
-        if self.ramp_lanes == 1 or (self.kind == "diverge" and not second_ft):
+        if not second_ft:
             return first_ft
-        return self.working.computed("effective_lane_ft", 2 * first_ft + second_ft, "2 L1 + L2")
+        return self.working.computed(
+            "effective_lane_ft", min(2 * first_ft + second_ft, RAMP_INFLUENCE_FT), "2 L1 + L2, to 1500"
+        )
 
     def share(self, one_lane_share: float) -> float:
         share = one_lane_share if self.ramp_lanes == 1 else _TWO_LANE_RAMP_SHARE[self.kind][self.lanes]

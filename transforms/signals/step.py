@@ -21,7 +21,8 @@ _Claims = dict[tuple[str, str], int]
 
 def compute(*, signal_groups: pd.DataFrame, settings: Settings, **lookups: pd.DataFrame) -> dict[str, pd.DataFrame]:
     surveys = Surveys(lookups, settings.capacity.pce_methods)
-    by_site, tables = defaultdict(list), defaultdict(list)
+    by_site = defaultdict(list)
+    tables: dict[str, list[Row]] = defaultdict(list)
     for row in given_rows(signal_groups):
         by_site[row["site_id"]].append(row)
     for site, rows in by_site.items():
@@ -46,7 +47,7 @@ def _group(row: Row, signal: Sequence[Row], surveys: Surveys) -> Group:
     claims = {(other["lane_group"], _movements(other, fellows)): other.get("lanes", 1) for other in fellows}
     group.counted = _counted(group.inputs, found, peak, claims, surveys)
     if group.counted is None and ("survey_site_id" in row or (len(claims) == 1 and "approach" in row)):
-        site = row.get("survey_site_id", row["site_id"])
+        site = row.get("survey_site_id") or row["site_id"]
         traffic = surveys.traffic(site, row.get("approach"), group.inputs.working, peak)
         own_mix = "truck_share" in row or "bus_share" in row
         found |= {name: item for name, item in traffic.items() if not (own_mix and name.endswith("_share"))}
@@ -63,7 +64,7 @@ def _movements(row: Row, fellows: Sequence[Row]) -> str:
 
 
 def _surveyed(row: Row, movements: str, surveys: Surveys) -> Founds:
-    site = row.get("survey_site_id", row["site_id"])
+    site = row.get("survey_site_id") or row["site_id"]
     found = surveys.pces(row["site_id"]) | surveys.pces(site)
     # A queue survey of the junction as a whole is of traffic going ahead, and says nothing of a turning lane.
     queue = latest(surveys.rows("saturation_flow", site), "saturation_flow_vphpl")
