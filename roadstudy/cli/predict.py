@@ -137,7 +137,13 @@ def _fitted(model: "Model", folder: Path, city: str | None, form: str | None) ->
     fits = fits[fits["model"] == model.name]
     if fits.empty:
         return None
-    fit = choose_fit(fits, workspace.table("pavement_factors"), city or ALL, form)
+    factors = workspace.table("pavement_factors")
+    fit = choose_fit(fits, factors, city or ALL, form)
+    if model.name == "psr_speed":
+        for objection in factors["note"][(factors["city"] == fit["city"]) & (factors["form"] == fit["form"])].dropna()[
+            :1
+        ]:
+            _warn(f"this fit is {objection}.")
     if isinstance(fit["note"], str):
         _warn(f"about this fit: {fit['note']}.")
     return fit["city"], stored_curve(fit, workspace.table("model_coefficients"), workspace.table("model_covariances"))
