@@ -90,6 +90,13 @@ def _decaying(shape: Callable[[Floats], Floats]) -> tuple[Speeds, Solver]:
 _underwood, _solve_underwood = _decaying(decay)
 
 
+def _free_regime(k: Floats, speed: Floats, weights: Floats) -> Floats:
+    try:
+        return _solve_underwood(k, speed, weights)
+    except FitError:
+        raise FitError("below the best break, speed does not decay with density as Underwood's curve does") from None
+
+
 def _solve_edie(k: Floats, speed: Floats, weights: Floats) -> Floats:
     congested = LineErrors(np.log(k), speed, weights)
     cuts = congested.cuts
@@ -102,13 +109,13 @@ def _solve_edie(k: Floats, speed: Floats, weights: Floats) -> Floats:
 
     best = np.min([errors(rate) for rate in np.geomspace(RATES[8], RATES[-7], 40) / k[-1]], axis=0)
     cut = cuts[least(best)]
-    free = _solve_underwood(k[:cut], speed[:cut], weights[:cut])
+    free = _free_regime(k[:cut], speed[:cut], weights[:cut])
     # The scan's rates are coarse: with the exact one, the cut may move.
     for _ in range(5):
         moved = cuts[least(errors(1 / free[1]))]
         if moved == cut:
             break
-        cut, free = moved, _solve_underwood(k[:moved], speed[:moved], weights[:moved])
+        cut, free = moved, _free_regime(k[:moved], speed[:moved], weights[:moved])
     return np.array([*free, *_solve_greenberg(k[cut:], speed[cut:], weights[cut:]), k[cut - 1 : cut + 1].mean()])
 
 

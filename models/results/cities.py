@@ -20,7 +20,7 @@ from roadstudy.schemas.vocabulary import ALL
 class Plan:
     """How to fit observations: a frame of `site_id`, `city`, `road`, the model's inputs and `observed`.
 
-    It may also have `basis`, and `note` for what its reader should know of a row, as a plural noun phrase.
+    It may also have `basis`, and `note` for what should be said of a row; the fit repeats it with a count.
     """
 
     model: Model
@@ -76,7 +76,7 @@ def _fit_city(plan: Plan, city: str, rows: pd.DataFrame) -> CityFits:
         usable = usable[~others]
     if "note" in rows:
         explained = rows if basis is None else rows[rows["basis"] == basis]
-        notes += [f"{count} {note}" for note, count in explained["note"].value_counts().sort_index().items() if count]
+        notes += [f"{note} ({count})" for note, count in explained["note"].value_counts().sort_index().items() if count]
     sites = sorted(usable["site_id"].unique())
     points = _in_order(plan, usable)
     if len(points) < len(usable):

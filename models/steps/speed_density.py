@@ -19,7 +19,7 @@ PER_LANE, CARRIAGEWAY = "per_lane", "carriageway"
 MOST_IN_A_LANE_VPH = 3000
 _FARTHEST_EXTRAPOLATION = 2
 _FIGURES = ["estimate", "std_error", "t", "p", "ci_low", "ci_high"]
-_NOTES = ["points cover all lanes of their road; give the site fact `lanes` for figures per lane"]
+_NOTES = ["give the site fact `lanes` for figures per lane: these points are of whole roads, of whatever width"]
 
 
 def fit_speed_density(

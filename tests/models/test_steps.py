@@ -111,7 +111,7 @@ def test_missing_speeds_are_a_stated_outcome():
     found = step("psr_speed", psr_sections=SECTIONS.assign(sms_kmh=np.nan))
     assert set(found) == {"model_fits"}
     row = one(found["model_fits"], form="linear")
-    assert (row.status, row.n) == ("too_little_data", 0) and "23 sections without sms_kmh" in row.note
+    assert (row.status, row.n) == ("too_little_data", 0) and "sections without sms_kmh are left out (23)" in row.note
 
 
 def test_distress_and_roughness_are_calibrated_against_the_published_equations():
