@@ -83,8 +83,8 @@ SITE_FACTS: tuple[Column, ...] = (
 class HeadwaySettings(Section):
     max_gap_s: float = Field(5.0, gt=0, description="An unmarked queue ends before the first headway above this")
     max_heavy_gap_s: float = Field(10.0, gt=0, description="The same limit for a heavy vehicle's own headway")
-    max_first_gap_s: float | None = Field(
-        None, gt=0, description="A first vehicle later than this after green met no queue; no limit by default"
+    max_first_headway_s: float = Field(
+        10.0, gt=0, description="A first vehicle that crosses later in green (twice this, if heavy) counts as not timed"
     )
     saturated_from: int = Field(5, ge=2, le=20, description="The first queue position that discharges at saturation")
     car_classes: tuple[str, ...] = Field(

@@ -100,6 +100,7 @@ def _check(rows: Rows, time: Floats, stopped: Floats, length: Floats) -> None:
     rows.refuse(time <= 0, "travel_time_s", "the travel time is not above 0")
     too_fast = f"the run is faster than {FASTEST_KMH:g} km/h; check the units of its time and length"
     rows.refuse(3600 * length > FASTEST_KMH * time, "travel_time_s", too_fast)
+    rows.refuse(3600 * length < time, "travel_time_s", "the run is slower than 1 km/h; check the units of its time")
     rows.refuse(stopped > time, "stopped_time_s", "the time stopped is longer than the run")
 
 

@@ -39,7 +39,7 @@ _COLUMNS = (
     _column(
         "headway_s",
         "float",
-        "time headway, discharge headway, h, intervalo, سرفاصله, سرفاصله زمانی, الفاصل الزمني, التتابع الزمني",
+        "time headway, discharge headway, h (s), intervalo, سرفاصله, سرفاصله زمانی, الفاصل الزمني, التتابع الزمني",
     ),
     _column(
         "crossing_s",

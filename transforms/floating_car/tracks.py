@@ -15,6 +15,7 @@ from roadstudy.transforms.floating_car.runs import RUN_KEY, Run, describe
 
 _TRACE_POINTS = 300
 _SPEED_WINDOW_S = 3.0
+_WANDER_M = 10.0
 _LONG_GAP_S = 30.0
 _OPPOSITE = dict(zip("NESW", "SWNE", strict=True))
 
@@ -39,23 +40,24 @@ class Track:
         """For each step between fixes, whether it is part of a stop."""
         rules, steps = self._rules, np.diff(self.time)
         # A standing receiver's position wanders, so speed is taken over a few seconds, or from the receiver itself.
-        margin = np.maximum(_SPEED_WINDOW_S - steps, 0) / 2
-        start, end = (
-            np.maximum(self.time[:-1] - margin, self.time[0]),
-            np.minimum(self.time[1:] + margin, self.time[-1]),
-        )
-        speed = (
-            3.6 * np.abs(np.interp(end, self.time, self._xy) - np.interp(start, self.time, self._xy)) / (end - start)
-        )
-        own = (own_speed[:-1] + own_speed[1:]) / 2
-        still = np.where(np.isnan(own) | (steps > _SPEED_WINDOW_S), speed, own) < rules.stop_speed_kmh
+        own = np.where(steps > _SPEED_WINDOW_S, np.nan, (own_speed[:-1] + own_speed[1:]) / 2)
+        still = np.where(np.isnan(own), self._speed_kmh(_SPEED_WINDOW_S), own) < rules.stop_speed_kmh
         for first, last in zip(*_spans(~still), strict=True):
             inside = first > 0 and last < len(steps) and self.time[last] - self.time[first] <= _SPEED_WINDOW_S
-            if inside and abs(self._xy[last] - self._xy[first]) < 10:
+            if inside and abs(self._xy[last] - self._xy[first]) < _WANDER_M:
                 still[first:last] = True
+        # The window blurs the two ends of a stop; a shorter one finds them.
+        still |= np.isnan(own) & (self._speed_kmh(1.0) < rules.stop_speed_kmh)
         for first, last in zip(*_spans(still), strict=True):
             still[first:last] = round(self.time[last] - self.time[first], 6) >= rules.min_stop_s
         return still
+
+    def _speed_kmh(self, window_s: float) -> Floats:
+        """For each step, from the displacement over at least this long around it."""
+        margin = np.maximum(window_s - np.diff(self.time), 0) / 2
+        start, end = np.clip([self.time[:-1] - margin, self.time[1:] + margin], self.time[0], self.time[-1])
+        moved = np.interp(end, self.time, self._xy) - np.interp(start, self.time, self._xy)
+        return np.asarray(3.6 * np.abs(moved) / (end - start))
 
     def _distances(self, stop_starts: Any, stop_ends: Any) -> Floats:
         """Measured between fixes a second or more apart, and straight across each stop: jitter is not distance."""

@@ -12,7 +12,7 @@ from roadstudy.transforms.pce.formulas import d_pce
 
 LOWER_BOUND = "A lower bound: X is above 1. Give carryover_delay_s or residual_queue for the delay in later cycles."
 NO_BASE = "No all-car headway to compare with at a position in the queue."
-_UNTIMED = "A heavy vehicle of this queue was not timed."
+_UNTIMED = "A heavy vehicle of this queue was not timed, or led it and crossed long after green."
 _GAPS = "Vehicles behind it that were not timed or are light count as cars at the base headway."
 _KEPT = ["site_id", "study", "lane", "position", "direction", "vehicle_class", "queue_length", "heavy_vehicles"]
 

@@ -14,7 +14,8 @@ def mark_queues(headways: pd.DataFrame, rules: HeadwaySettings) -> pd.DataFrame:
 
     `queue` numbers the queues, and `repeat` those that share a lane and a cycle label. `car` and `heavy` give the
     vehicle's role. `queued` is settled. `affected` marks a queue from its first heavy vehicle on, and `base` the
-    timed cars before that. `queue_length` and `heavy_vehicles` count the queued part.
+    timed cars before that. `queue_length` and `heavy_vehicles` count the queued part. A `late` first vehicle
+    loses its headway.
     """
     label = [*SURVEY, "lane", "cycle"]
     queue = headways.groupby([*label, "direction", "date", "queue_id"], observed=True, dropna=False).ngroup()
@@ -29,6 +30,9 @@ def mark_queues(headways: pd.DataFrame, rules: HeadwaySettings) -> pd.DataFrame:
     log["vehicle_class"] = classes.cat.set_categories(names.union([CAR])).mask(log["car"], CAR)
 
     log["queued"] = _queued(log, rules)
+    # Such a vehicle met an empty lane or was blocked: its time is no start-up loss.
+    log["late"] = (log["position"] == 1) & (log["headway_s"] > rules.max_first_headway_s * (1 + log["heavy"]))
+    log["headway_s"] = log["headway_s"].mask(log["late"])
     queued_heavy = (log["heavy"] & log["queued"]).groupby(queues)
     log["affected"] = queued_heavy.cummax() & log["queued"]
     log["base"] = log["car"] & log["queued"] & ~log["affected"] & log["headway_s"].notna()
@@ -41,7 +45,7 @@ def mark_queues(headways: pd.DataFrame, rules: HeadwaySettings) -> pd.DataFrame:
 def _queued(log: pd.DataFrame, rules: HeadwaySettings) -> pd.Series:
     """The observer's marks decide as far as they reach; after them, or without any, the first long gap does."""
     limit = np.where(log["heavy"], rules.max_heavy_gap_s, rules.max_gap_s)
-    limit = np.where(log["position"] == 1, rules.max_first_gap_s or np.inf, limit)
+    limit = np.where(log["position"] == 1, np.inf, limit)
     marks = log["queued"].astype("boolean")
     last_marked = log["position"].where(marks.fillna(False), 0).groupby(log["queue"]).transform("max")
     ends = (~marks.fillna(True)).astype(bool) | (log["headway_s"] > limit)

@@ -120,12 +120,8 @@ class Approach:
         lowest, highest = _PLAUSIBLE_HEADWAY_S
         if survey.saturation_headway_s[0] < lowest or survey.saturation_headway_s[0] > highest:
             warnings.append("The saturation headway is unusual for one lane: check the lanes and the frame rate.")
-        limit = survey.rules.max_heavy_gap_s
-        if late := (survey.timed & (survey.position == 1) & (survey.headway_s > limit)).sum():
-            warnings.append(
-                f"In {late} of the queues the first vehicle crossed over {limit:g} s after green. "
-                "If it met an empty lane, set headways.max_first_gap_s."
-            )
+        if late := survey.log["late"].sum():
+            warnings.append(f"Leaves out {late} first headway(s) above headways.max_first_headway_s.")
         if (directions := survey.log["direction"].nunique()) > 1:
             warnings.append(f"Pools {directions} directions: give each approach its own site_id to part them.")
         return warnings

@@ -99,8 +99,13 @@ def test_any_class_can_be_studied():
 def test_an_unmarked_queue_ends_at_the_first_long_gap():
     row = flow(queues([12.0, *CARS[1:], 5.1, 3, 3], [*CARS, ("bus", 9), ("bus", 11), 2]))
     assert (row["queued"], row["saturation_headway_s"]) == (8 + 9, 2)
-    assert "max_first_gap_s" in row["note"]
-    assert flow(queues([12.0, *CARS[1:]], CARS), {"max_first_gap_s": 10})["queued"] == 8
+
+
+def test_a_first_vehicle_that_met_an_empty_lane_adds_no_lost_time():
+    log = queues([36.0, *CARS[1:]], CARS)
+    row = flow(log)
+    assert (row["startup_lost_time_s"], row["n"]) == (1.5, 8) and "max_first_headway_s" in row["note"]
+    assert flow(log, {"max_first_headway_s": 60})["startup_lost_time_s"] == 18
 
 
 def test_the_observers_mark_overrides_the_gap_rule():
