@@ -32,7 +32,7 @@ def mean_flow(times: pd.DatetimeIndex, detectors: int) -> np.ndarray:
     rng = np.random.default_rng(0)
     level = np.repeat(rng.lognormal(4.3, 0.6, (detectors + 1) // 2), 2)[:detectors, None]
     season = np.repeat(rng.uniform(0.03, 0.25, (detectors + 1) // 2), 2)[:detectors, None]
-    hour, weekend = np.asarray(times.hour + times.minute / 60), np.asarray(times.dayofweek >= 5)
+    hour, weekend = np.asarray(times.hour + times.minute / 60), np.asarray(times.day_of_week >= 5)
 
     def bump(at: float, width: float) -> np.ndarray:
         return np.exp(-(((hour - at) / width) ** 2) / 2)
@@ -40,7 +40,7 @@ def mean_flow(times: pd.DatetimeIndex, detectors: int) -> np.ndarray:
     inbound = np.arange(detectors)[:, None] % 2
     working = 0.1 + bump(13, 4.5) + (0.5 + 0.6 * inbound) * bump(7.8, 1) + (1.1 - 0.6 * inbound) * bump(17, 1.3)
     daily = np.where(weekend, 0.1 + 1.1 * bump(14, 4), working)
-    yearly = 1 - season * np.cos(np.asarray(times.dayofyear) / 365 * 2 * np.pi)
+    yearly = 1 - season * np.cos(np.asarray(times.day_of_year) / 365 * 2 * np.pi)
     return level * daily * yearly * 1.015 ** np.asarray(times.year - 2023)
 
 

@@ -62,7 +62,7 @@ def _observations(kind: Kind, readings: Iterable[Reading], settings: Settings) -
         good, bad = sift(stack(frames), table)
         quarantined.append(bad)
         pieces = split(good, table, settings.calendar)
-        rows = stack(piece.assign(period=constant_label(period, len(piece))) for period, piece in pieces)
+        rows = stack(piece.assign(stored_in=constant_label(period, len(piece))) for period, piece in pieces)
         if len(rows):
             rows = rows.assign(priority=np.int64(0), sha256=constant_label("", len(rows)))
             settled, aside = resolve(registry().reconciler(name))(rows, table), aside_of(table)

@@ -8,7 +8,7 @@ from roadstudy.pipelines.draft import Draft
 from roadstudy.pipelines.executors import Executor, batches
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.merging import BATCH_ROWS, MergeJob, Origin, PeriodFiles, rows_as_read
-from roadstudy.pipelines.plan import READ, Plan, PlannedRead
+from roadstudy.pipelines.plan import READ, Plan, PlannedRead, conflicts_in
 from roadstudy.pipelines.reading import ReadJob, ReadOutcome, Spooled
 from roadstudy.pipelines.registry import registry
 from roadstudy.schemas.columns import Table
@@ -129,7 +129,7 @@ class Ingest:
         written = [(name, READ) for name in (table.name, aside_name(table.name), hashes_of(table).name)]
         return [
             part
-            for name, producer in (*written, (QUARANTINE.name, table.name))
+            for name, producer in (*written, (QUARANTINE.name, conflicts_in(table.name)))
             for part in self._draft.manifest.parts_of(name)
             if part.producer == producer and part.period in periods
         ]

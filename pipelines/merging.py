@@ -12,7 +12,7 @@ import pandas as pd
 from roadstudy.pipelines.declarations import resolve
 from roadstudy.pipelines.executors import batches
 from roadstudy.pipelines.outputs import Outputs
-from roadstudy.pipelines.plan import READ
+from roadstudy.pipelines.plan import READ, conflicts_in
 from roadstudy.pipelines.registry import registry
 from roadstudy.schemas.calendars import Calendar
 from roadstudy.schemas.columns import Table
@@ -70,19 +70,19 @@ class MergeJob:
     def __call__(self) -> Merged:
         table, merged = registry().tables[self.table], Merged()
         outputs = Outputs(self.staging, READ, self.calendar)
-        conflicts = Outputs(self.staging, self.table, self.calendar)
+        conflicts = Outputs(self.staging, conflicts_in(self.table), self.calendar)
         for periods, sites in self._chunks(table):
             rows = stack(self._rows(table, files, sites) for files in periods)
             if not len(rows):
                 continue
             if table is QUARANTINE:
                 self._tally(merged, rows, _QUARANTINED)
-                outputs.add(table, rows.drop(columns="period"))
+                outputs.add(table, rows.drop(columns="stored_in"))
             else:
                 settled: Settled = resolve(registry().reconciler(table.name))(self._with_origins(rows), table)
                 del rows
                 self._store(settled, table, outputs, merged)
-                for period, lost in self._count_aside(settled.aside, merged).groupby("period"):
+                for period, lost in self._count_aside(settled.aside, merged).groupby("stored_in"):
                     conflicts.add(QUARANTINE, _quarantine_rows(lost, table), period=str(period))
         merged.parts = {**outputs.close(), **conflicts.close()}
         return merged
@@ -109,7 +109,7 @@ class MergeJob:
             stored.append(rows_as_read(table, files.kept, files.aside, sites))
         frames = [self._standing(frame, reread=False) for frame in stored]
         rows = stack([*frames, *(self._standing(unspool(path), reread=True) for path in files.spooled)])
-        return rows.assign(period=constant_label(files.period, len(rows)))
+        return rows.assign(stored_in=constant_label(files.period, len(rows)))
 
     def _standing(self, rows: pd.DataFrame, *, reread: bool) -> pd.DataFrame:
         paths = pd.Categorical(rows["path"])
@@ -130,9 +130,9 @@ class MergeJob:
         outputs.add(table, kept.filter(table.names), check=False)
         outputs.add(aside, settled.aside.filter(aside.names), check=False)
         parts = settled.aside[settled.aside["standing"] == MERGED]
-        sources = stack(_distinct(rows, ["period", "site_id", "path", "sha256"]) for rows in (kept, parts))
-        for period, rows in sources.drop_duplicates().groupby("period"):
-            outputs.add(hashes_of(table), rows.drop(columns="period"), period=str(period), check=False)
+        sources = stack(_distinct(rows, ["stored_in", "site_id", "path", "sha256"]) for rows in (kept, parts))
+        for period, rows in sources.drop_duplicates().groupby("stored_in"):
+            outputs.add(hashes_of(table), rows.drop(columns="stored_in"), period=str(period), check=False)
 
     def _count_aside(self, aside: pd.DataFrame, merged: Merged) -> pd.DataFrame:
         """Returns the rows for the quarantine."""
@@ -144,10 +144,10 @@ class MergeJob:
 
     def _tally(self, merged: Merged, rows: pd.DataFrame, slot: int, counted: np.ndarray | None = None) -> None:
         """Every upload with a row here gets a tally, even of zeros: that is how its rows are found again."""
-        groups = Groups.of(rows, ["path", "period"])
+        groups = Groups.of(rows, ["path", "stored_in"])
         numbers = groups.sizes if counted is None else groups.sum(counted)
-        first = rows[["path", "period"]].take(groups.first_rows)
-        for path, period, number in zip(first["path"], first["period"], numbers, strict=True):
+        first = rows[["path", "stored_in"]].take(groups.first_rows)
+        for path, period, number in zip(first["path"], first["stored_in"], numbers, strict=True):
             merged.tallies[path, period][slot] += int(number)
 
 

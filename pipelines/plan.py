@@ -23,6 +23,11 @@ READ = "read"
 """The producer of observation tables, and of the quarantine rows that reading gives."""
 
 
+def conflicts_in(table: str) -> str:
+    """The producer of the quarantine rows that merging into a table gives."""
+    return f"{table}_conflicts"
+
+
 @dataclass(frozen=True)
 class PlannedRead:
     file: str
@@ -162,7 +167,7 @@ def _plan_repair(part: Part, draft: Draft, plan: Plan) -> None:
         draft.manifest.fingerprints.get(step.name, {}).pop(widen(part.period, step.grain), None)
     for table in (*registry().observations.values(), QUARANTINE):
         holds_rows = part.producer == READ and part.table in (table.name, aside_name(table.name))
-        if holds_rows or part.producer == table.name or part.table == hashes_of(table).name:
+        if holds_rows or part.producer == conflicts_in(table.name) or part.table == hashes_of(table).name:
             plan.remerge.add((table.name, widen(part.period, grain_of(table))))
         for record in draft.manifest.uploads.values() if holds_rows else ():
             if f"{table.name}/{part.period}" in record.tallies:

@@ -41,7 +41,7 @@ class StepState:
         )
         self._parts: dict[str, dict[str, list[Part]]] = {}
         for argument in arguments_of(step):
-            self._parts[argument.keyword] = by_period = defaultdict(list)
+            by_period = self._parts.setdefault(argument.keyword, defaultdict(list))
             whole = grain_of(argument.table) == ALL
             for part in manifest.parts_of(argument.table.name):
                 by_period[ALL if whole else widen(part.period, step.grain)].append(part)

@@ -1,13 +1,14 @@
 from pathlib import Path
 
 import pytest
+from lake_checks import put
+
+from roadstudy import Workspace
 
 
 @pytest.fixture
 def make_workspace(tmp_path):
     """`make_workspace({"counts/a.csv": text_or_bytes}, settings="")`: a workspace with these files under raw/."""
-    from roadstudy import Workspace
-
     made = []
 
     def make(files=None, settings=""):
@@ -16,9 +17,7 @@ def make_workspace(tmp_path):
         (root / "raw").mkdir(parents=True)
         (root / "roadstudy.toml").write_text(settings, encoding="utf-8")
         for name, content in (files or {}).items():
-            path = root / "raw" / name
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+            put(Workspace(root), name, content)
         return Workspace(root)
 
     return make

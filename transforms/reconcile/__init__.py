@@ -1,7 +1,7 @@
 """Deciding which of the rows read for an observation table stand in it. Internal.
 
 A reconciler is `(rows, table) -> Settled`. Besides the table's columns (nullable ones may be absent), `rows` has the
-upload's `priority` and `sha256`, and the `period` in which the row is stored.
+upload's `priority` and `sha256`, and `stored_in`, the period in which the row is stored.
 """
 
 from roadstudy.transforms.reconcile.repeats import Settled as Settled

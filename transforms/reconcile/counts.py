@@ -24,8 +24,8 @@ def settle_counts(rows: pd.DataFrame, table: Table) -> Settled:
         settle_overlaps(verdicts)
         return verdicts.settled()
 
-    verdicts.rows["derived"] = pd.array(np.where(is_derived(verdicts.rows), True, None), "boolean")
-    interval_key = [*table.key, "interval_s", "derived"]
+    verdicts.rows["restated"] = is_derived(verdicts.rows)
+    interval_key = [*table.key, "interval_s", "restated"]
     settle_repeats(verdicts, [*interval_key, "class_label"], _COUNTED, prefer=_MEASURED)
 
     remaining = verdicts.remaining()

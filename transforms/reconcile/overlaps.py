@@ -61,7 +61,7 @@ def _class_scheme(rows: pd.DataFrame) -> NDArray[Any]:
     unclassified = (rows["vehicle_class"] == UNKNOWN).to_numpy()
     if unclassified.all():
         return np.full(len(rows), 2, np.int8)
-    uploads, code = Groups.of(rows, ["site_id", "period", "path"]), key_codes(rows, ["vehicle_class"])
+    uploads, code = Groups.of(rows, ["site_id", "stored_in", "path"]), key_codes(rows, ["vehicle_class"])
     ours = rows["vehicle_class"].isin(set(CLASSES) - {UNCLASSIFIED}).to_numpy()
     own = uploads.spread(~uploads.any(ours) & (uploads.min(code) != uploads.max(code)))
     return np.where(unclassified, 2, own)
@@ -90,7 +90,7 @@ def _contest(verdicts: Verdicts, rows: pd.DataFrame, same_classified: str, diffe
 
 def _losers(pair: pd.DataFrame) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """For the rows of two views: which lose, and whether the two agree there."""
-    scope = ["site_id", "period"]
+    scope = ["site_id", "stored_in"]
     scope += [] if pair["two_way"].any() else ["direction"]
     scope += [] if pair["all_lanes"].any() or pair["two_way"].nunique() > 1 else ["lane"]
     if pair["scheme"].nunique() == 1 and pair["restated"].nunique() == 1 and pair["coarseness"].nunique() == 1:
@@ -134,7 +134,7 @@ def _settle_shifted(verdicts: Verdicts) -> None:
         return
     near = np.isin(series, series[1:][clash])
     rows, path = rows[near], path[near]
-    scope = key_codes(rows, [*_SERIES, "period"])
+    scope = key_codes(rows, [*_SERIES, "stored_in"])
     local = _stretches(scope, seconds(rows["start_local"]), interval[near])
     # Around a clock change, rows overlap on one clock only, and are different vehicles.
     stretch = row_codes([local, _stretches(scope, start[near], interval[near])], len(rows))

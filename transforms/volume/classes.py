@@ -47,7 +47,7 @@ def class_mix(class_daily: pd.DataFrame, settings: Settings) -> dict[str, pd.Dat
         (mix["vehicles"] / whole.where(whole > 0)).mask(mix["vehicle_class"].isin(NON_MOTOR_CLASSES)).clip(upper=1)
     )
     advice = "no pcu: a class has no factor. Map it under [classes] in source.toml, or set volume.pcu"
-    return {CLASS_MIX.name: mix.assign(note=np.where(mix["pcu"].isna(), advice, None))}
+    return {CLASS_MIX.name: mix.assign(note=mix["pcu"].isna().map({True: advice}))}
 
 
 def _summed(rows: pd.DataFrame, key: list[str]) -> pd.DataFrame:

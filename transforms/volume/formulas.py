@@ -41,4 +41,5 @@ def peak_hour(vehicles: Sequence[float | None], *, interval_s: int = 900) -> Pea
 
 def density_from_occupancy(occupancy: Number, *, vehicle_length_m: Number, loop_length_m: Number) -> Number:
     """Vehicles per km and lane, from the share of the time that a loop is covered (Zandi 3-1)."""
-    return 1000 * occupancy / (vehicle_length_m + loop_length_m)
+    density: Number = 1000 * occupancy / (vehicle_length_m + loop_length_m)
+    return density

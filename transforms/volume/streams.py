@@ -48,7 +48,7 @@ class Streams:
         """The stream of each row with a `site_id`, `direction` and `start_local`."""
         month = month_number(rows["start_local"], self._calendar) - months_back
         starts = run_starts(*(pd.Categorical(rows[name]).codes for name in _PLACE), month)
-        found = self.find(*(rows[name].take(starts) for name in _PLACE), month[starts])
+        found = self.find(rows["site_id"].take(starts), rows["direction"].take(starts), month[starts])
         return np.repeat(found, np.diff(starts, append=len(rows)))
 
     def frame(self, stream: Integers, **columns: Any) -> pd.DataFrame:
@@ -92,9 +92,9 @@ class Slots:
         """One slot per group, at the time of its first."""
         if len(groups) == len(self):
             return self if groups.in_order else self.take(groups.first_rows)
-        times = (groups.first(values) for values in (self.stream, self.local, self.utc, self.length))
-        sums = (groups.sum(values) for values in (self.vehicles, self.sound, self.observed))
-        return type(self)(*times, *sums, groups.any(self.excluded))
+        times = {name: groups.first(getattr(self, name)) for name in ("stream", "local", "utc", "length")}
+        sums = {name: groups.sum(getattr(self, name)) for name in ("vehicles", "sound", "observed")}
+        return type(self)(**times, **sums, excluded=groups.any(self.excluded))
 
     def floored(self, length: Integers | int) -> Self:
         """Moved to the start of the clock period of that length in which each begins."""

@@ -25,7 +25,7 @@ def summarise(
     methods = ("simple", "fhwa", "aashto")
     known = [summary[f"aadt_{method}"].notna() for method in methods]
     summary["aadt"] = np.select(known, [summary[f"aadt_{method}"] for method in methods], np.nan)
-    summary["aadt_method"] = np.select(known, np.array(methods, object), None)
+    summary["aadt_method"] = pd.Series(np.select(known, methods, "")).replace("", None)
     summary["aaht"] = summary["aadt"] / 24
 
     share = settings.volume.design_hour_coverage
