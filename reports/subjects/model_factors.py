@@ -1,0 +1,76 @@
+"""The design factors that follow from a fitted model: F_D and fHV."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from roadstudy.reports.charts.axes import Axis
+from roadstudy.reports.charts.plot import Plot, colour
+from roadstudy.reports.content import Block, Data, Figure, Listing, Row, Subject, column, grouped, having, known
+from roadstudy.reports.display import SHARE, Display, Field, counted
+
+_QUERIES = {
+    "pavement": """select model, city, form, psr, chosen, free_speed_kmh, f_d, f_d_low, f_d_high, extrapolated, n
+        from pavement_factors join model_fits using (city, form) where model = 'psr_speed'""",
+    "buses": """select model, city, form, lanes, cycle_s, green_ratio, volume_vph, bus_percent, pce, f_hv,
+            f_hv_low, f_hv_high, extrapolated, n, cv_rank
+        from bus_pce_lookup join model_fits using (city, form) where model = 'bus_pce'""",
+}
+
+
+def _draw(data: Data, display: Display) -> Iterator[Block]:
+    if factors := known(data["pavement"], "f_d"):
+        yield _pavement_factor(factors, display)
+        shown = [Field("form", "Form"), Field("psr", "PSR"), Field("free_speed_kmh", "Free speed", "km/h")]
+        shown += [Field("f_d", "F_D", "", 3), Field("chosen", "For design"), Field("extrapolated", "Extrapolated")]
+        yield Listing("Pavement factor", shown, factors, shown=0)
+    if data["buses"]:
+        best = min(data["buses"], key=lambda row: row["cv_rank"] or np.inf)
+        lookup = having(data["buses"], form=best["form"], lanes=best["lanes"], cycle_s=best["cycle_s"])
+        for rows in grouped(lookup, "green_ratio").values():
+            yield _heavy_vehicle_factor(rows, display)
+        shown = [Field("form", "Form"), Field("lanes", "Lanes"), Field("cycle_s", "Cycle", "s", 0)]
+        shown += [
+            Field("green_ratio", "g/C"),
+            Field("volume_vph", "Volume", "veh/h"),
+            Field("bus_percent", "Buses", "%"),
+        ]
+        shown += [Field("pce", "PCE"), Field("f_hv", "fHV", "", 3), Field("extrapolated", "Extrapolated")]
+        yield Listing("Heavy-vehicle factor", shown, data["buses"], shown=0)
+
+
+def _beyond_dashed(plot: Plot, rows: list[Row], x: str, y: str, style: str, label: str) -> None:
+    within = [None if row["extrapolated"] else row[y] for row in rows]
+    plot.line(column(rows, x), column(rows, y), f"{style} thin dashed", label * (not any(within)))
+    plot.line(column(rows, x), within, style, label)
+
+
+def _pavement_factor(factors: list[Row], display: Display) -> Figure:
+    plot = Plot(Axis("PSR, 0 to 5", low=0, high=5), Axis("F_D (share of the speed at PSR 5)", low=0, high=1.2), 260)
+    level = display.amount(display.settings.models.confidence, SHARE, 0)
+    chosen = having(factors, chosen=True)
+    plot.band(*(column(chosen, name) for name in ("psr", "f_d_low", "f_d_high")), "grey faint", f"{level} interval")
+    for number, (form, rows) in enumerate(grouped(factors, "form").items()):
+        _beyond_dashed(plot, rows, "psr", "f_d", colour(number), form + " (for design)" * rows[0]["chosen"])
+    method = "Fitted free speed over that at PSR 5; dashed beyond the range of the data."
+    return Figure("Pavement factor F_D", plot.html(), counted(factors[0]["n"], "point"), method, wide=True)
+
+
+def _heavy_vehicle_factor(rows: list[Row], display: Display) -> Figure:
+    plot, first = (
+        Plot(Axis("Buses in the volume (%)"), Axis("fHV (vehicles per car equivalent)", high=1, zero=False)),
+        rows[0],
+    )
+    volumes = list(grouped(rows, "volume_vph").items())
+    for number, (volume, series) in enumerate(volumes[:: -(-len(volumes) // 6)]):
+        _beyond_dashed(plot, series, "bus_percent", "f_hv", colour(number), display.amount(volume, "veh/h"))
+    method = (
+        f"1 / (1 + share (PCE − 1)) by the form {first['form']}, for {counted(first['lanes'], 'lane')} and a cycle of "
+        f"{first['cycle_s']:g} s; dashed beyond the range of the data."
+    )
+    return Figure(
+        f"fHV at a green ratio of {first['green_ratio']:g}", plot.html(), counted(first["n"], "point"), method
+    )
+
+
+FACTORS = Subject("Design factors", _QUERIES, _draw)
