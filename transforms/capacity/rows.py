@@ -152,10 +152,12 @@ def _add_ramps(
     first = stretch.ramps[0]
     own = {_RAMP_NAMES.get(name, name): value for name, value in ramps[first].items() if name not in _OWN}
     own.pop("ramp_volume_vph", None)
+    if shared := [name for name in (*_CARRIED, *MIX) if own.pop(name, None) is not None]:
+        piece.working.note(f"A ramp has the mainline's traffic, so its own {', '.join(shared)} is not used.")
     piece.given |= own | {"segment_id": "+".join(ramps[n]["segment_id"] for n in stretch.ramps)}
     if stretch.overlap_ft:
-        shared = stretch.overlap_ft * M_PER_FOOT
-        piece.working.note(f"Its influence area overlaps a neighbour's for {shared:.0f} m, where the worse LOS holds.")
+        metres = stretch.overlap_ft * M_PER_FOOT
+        piece.working.note(f"Its influence area overlaps a neighbour's for {metres:.0f} m, where the worse LOS holds.")
     known = [flow for n in stretch.ramps if (flow := flows[n])]
     if len(known) < len(stretch.ramps):
         piece.fault = "Give the ramp's volume_vph, or a site_id with counts."

@@ -82,6 +82,9 @@ def analyse(inputs: Inputs, settings: CapacitySettings, pavement: PavementCurve 
     graded = prepared.road.run(prepared.lanes, prepared.rate)
     working.include(graded.working)
     flows = graded.flows_vph or _searched_flows(prepared, graded, working)
+    if flows.get("E") and graded.ramp_capacity_vph is None:
+        # An HCM 1985 junction may fill its right lane before the freeway is full.
+        graded = replace(graded, capacity_vph=flows["E"])
     needed = _lanes_needed(prepared) if "capacity_vph" not in inputs.asked & set(inputs.given) else {}
     levels = _levels(inputs, prepared, flows, needed)
     target = inputs.given.get("target_los", settings.target_los)

@@ -49,6 +49,8 @@ class Inputs:
             item = Found(default if factor == 1 else default * factor, "", "default")
         else:
             return None
+        if item.origin == "given" and isinstance(item.value, float) and not is_ordinary(item.value):
+            raise OutOfRange(f"{stored} is {item.value:g}, which is no size that a road has.")
         # Rounded, so that 11 ft is still 11 ft after its trip through metres.
         value = item.value if factor == 1 else round(item.value / factor, 9)
         source = item.source or ("" if factor == 1 else f"{name} {value:.5g}")
@@ -72,6 +74,11 @@ class Inputs:
     def note_unused(self, besides: Collection[str]) -> None:
         if unused := sorted(set(self.given) - self.asked - set(besides)):
             self.working.note(f"Given, but not used here: {', '.join(unused)}.")
+
+
+def is_ordinary(value: float) -> bool:
+    """Within these sizes no formula overflows."""
+    return value == 0 or 1e-6 <= abs(value) <= 1e7
 
 
 def metric_twin(name: str) -> tuple[str, float]:

@@ -1,12 +1,11 @@
 """Flags for `calc`, made from the declared columns, with their checks and their US twins."""
 
 import argparse
-import math
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from roadstudy.schemas.columns import Column
-from roadstudy.transforms.handbook.inputs import US_SUFFIXES
+from roadstudy.transforms.handbook.inputs import US_SUFFIXES, is_ordinary
 from roadstudy.transforms.handbook.working import Working
 
 if TYPE_CHECKING:
@@ -14,7 +13,6 @@ if TYPE_CHECKING:
 
 Sections = dict[str, list[dict[str, Any]]]
 _UNITS = "Shares are fractions. A flag in metric units has a US twin: --lane-width-ft, --ffs-mph, --ramps-per-mi."
-_LARGEST = 1e9
 
 
 def add_method(
@@ -57,9 +55,7 @@ def number_for(column: Column, factor: float = 1) -> Callable[[str], float]:
     def number(text: str) -> float:
         value = float(text) * factor
         faults = {
-            "a number of ordinary size": not math.isfinite(value)
-            or abs(value) > _LARGEST
-            or 0 < abs(value) < 1 / _LARGEST,
+            "a number of ordinary size": not is_ordinary(value),
             "a whole number": column.type == "int" and not value.is_integer(),
             f"at least {column.minimum}": column.minimum is not None and value < column.minimum,
             f"above {column.above}": column.above is not None and value <= column.above,

@@ -85,6 +85,11 @@ def test_published_examples_from_metric_rows():
     assert [alone(row)[0]["density_pc_km_ln"] * MILE for row in (weave, merge)] == approx([20.2, 28.2], abs=0.1)
 
 
+def test_a_full_right_lane_is_an_old_junctions_capacity():
+    row, _ = alone({"method": "hcm1985", "type": "merge", "lanes": 4, "volume_vph": 2500, "ramp_volume_vph": 2300})
+    assert (row["los"], row["vc_ratio"]) == ("F", approx((0.08 * 2500 + 2300) / 2000, rel=1e-5))
+
+
 def test_a_long_weave_is_a_merge_and_a_diverge():
     row, _ = alone(FREEWAY | WEAVE | {"short_length_m": 2500})
     assert row["los"]
