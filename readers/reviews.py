@@ -56,8 +56,8 @@ def _period(rows: Rows) -> tuple[Times, Times]:
         written, start = rows.stamps("start"), rows.instants("start", events=True).local
         end = np.where(np.isnan(written.clock_s), start + _DAY, start + (written.end - written.local))
     if "end" in rows and not (blank := rows.blank("end")).all():
-        given = rows.instants("end", events=True).local
-        given = np.where(np.isnan(rows.stamps("end").clock_s), given + _DAY, given)
+        given = rows.instants("end", need_date=False, events=True).local
+        given = np.where(np.isnan(rows.stamps("end", need_date=False).clock_s), given + _DAY, given)
         end = np.where(blank, end, given)
     rows.refuse(np.isnat(end), "end" if "end" in rows else "start", "a start with a time of day needs an end")
     rows.refuse(end <= start, "end", "the period ends before it starts")

@@ -137,7 +137,7 @@ class Expansion:
         for fallback in (by_group[numbers_in(stations.groups, facts)], quantile(own)):
             factor = np.where(np.isnan(factor), fallback, factor)
         self._figures[rows] *= np.where(factor > 0.5, factor, 2 * factor)[:, None]
-        self._note[rows] += ", and corrected for axles"
+        self._note[rows] += "; axle pairs were corrected to vehicles"
         lacking = rows[np.isnan(factor)]
         self._method[lacking] = None
         self._note[lacking] = "no AADT: axle pairs need an axle factor, from a station with classes or from raw/factors"

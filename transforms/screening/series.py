@@ -194,7 +194,9 @@ def by_class(counts: pd.DataFrame, calendar: Calendar) -> Counted:
     labels = counts[list(_LABELS)].iloc[starts].reset_index(drop=True).astype("str")
     measures = (counts[name].to_numpy() for name in ("interval_s", "observed_s", "vehicles"))
     intervals = Intervals(spread(starts, len(counts)), local, seconds(counts["start_utc"]), *measures)
-    return Counted(Channels(labels, site, direction, lane), intervals)
+    channels = Channels(labels, site, direction, lane)
+    labels.loc[channels.lanes_in_direction == 1, "lane"] = ALL
+    return Counted(channels, intervals)
 
 
 def by_lane(classes: Counted, *extras: Array) -> tuple[Counted, list[Array]]:
