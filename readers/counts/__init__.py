@@ -9,13 +9,14 @@ its row, from the header cells over it, from the sheet's name and from the title
     counting, vehicles        the cells of whole sites -> intervals, clock changes, totals settled
     frames                    cells -> observation tables and quarantine
 
-`columnar` feeds the same stages a large file piece by piece; `tmg` turns FHWA's records into cells.
+`columnar` feeds the same stages a large file piece by piece; `tmg` rewrites FHWA's records as plain tables.
 """
 
 from collections.abc import Iterator
 
 from roadstudy.readers.contract import Reading, Upload
-from roadstudy.readers.counts.reader import CountReader
+from roadstudy.readers.counts.columnar import read_large
+from roadstudy.readers.counts.reader import read_whole
 
 
 def read_counts(upload: Upload) -> Iterator[Reading]:
@@ -27,5 +28,6 @@ def read_speeds(upload: Upload) -> Iterator[Reading]:
 
 
 def _read(upload: Upload, of_speeds: bool) -> Iterator[Reading]:
-    reader = CountReader(upload, of_speeds)
-    yield from reader.readings([reader.sheets(reader.intake.grids())])
+    if (readings := read_large(upload, of_speeds)) is None:
+        readings = read_whole(upload, of_speeds)
+    yield from readings

@@ -87,7 +87,12 @@ def title_facts(grid: Grid, rows: range, header: Header) -> Facts:
     """The lines above a header, and a date in its corner cell."""
     corner = next(filter(None, grid.row(header.row)), "") if header.row >= 0 else ""
     titles = [grid.row(index) for index in rows[-TITLE_ROWS:]]
-    return Facts.of([*titles, [corner.rpartition("/ ")[2]]] if ": " in corner else titles)
+    facts = Facts.of([*titles, [corner.rpartition("/ ")[2]]] if ": " in corner else titles)
+    for labels, values in pairwise(titles):
+        # A small table of its own: "TMU ID, Site Name" over their values.
+        if "sitename" in map(key, labels[1:]) and words(labels[0])[-1:] == ("id",) and values[0]:
+            return Facts((("site id", values[0]), *zip(labels, values, strict=True))).over(facts)
+    return facts
 
 
 def first_header(grid: Grid, planner: Planner) -> Header | None:
@@ -190,7 +195,7 @@ def _is_upper(upper: list[str], row: list[str], planner: Planner) -> bool:
     ):
         return False
     if len(texts) == 1:
-        return upper[0] == "" and planner.knows(texts[0]) or planner.knows(f"{texts[0]} 1") and upper[0] == ""
+        return (upper[0] == "" and planner.knows(texts[0])) or (planner.knows(f"{texts[0]} 1") and upper[0] == "")
     joined = (f"{top}{'-' if top.isdigit() else ' '}{text}" for top, text in zip(upper, row, strict=True) if top)
     known = sum(planner.knows(both) or planner.knows(top) for both, top in zip(joined, texts, strict=True))
     return 2 * known > len(texts)

@@ -55,6 +55,7 @@ KEYS = (
     ),
     _column("percent_observed", "float", "% observed, pct observed, observed %, observed percent"),
     _column("imputed", "bool", "is imputed, estimated, is estimated, interpolated, patched"),
+    _column("restricted", "bool", "is restricted"),
     _column("axle_factor", "float", "axle correction factor, axle correction, acf, ضریب محور"),
     _column("trap_length_m", "float", "trap, base length, trap distance, distance, طول تله, فاصله, المسافة", "m"),
     _column("speed_bin", "text", "speed range, speed class, speed group, speed interval, bin, range, بازه سرعت"),

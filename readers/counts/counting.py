@@ -4,10 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from roadstudy.readers.counts.cells import HOUR_S, NO_TIME, OFFSET, SECOND, Array, Cells, group_sum, join
+from roadstudy.readers.counts.cells import HOUR_S, NO_DATA_CODES, NO_TIME, OFFSET, SECOND, Array, Cells, group_sum, join
 from roadstudy.readers.counts.clock_changes import Clock
 from roadstudy.readers.counts.intervals import infer_lengths, move_last_minute_labels
-from roadstudy.readers.counts.printed_totals import NO_DATA_CODES
 from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.totals import settle_totals
 from roadstudy.readers.intake import Intake
@@ -58,7 +57,7 @@ class Counting:
     def _find_lengths(self, cells: Cells) -> None:
         lacking = np.isnan(cells["length"])
         usual, own = infer_lengths(cells, self.lengths_seen)
-        if not self.intake.upload.source.interval_label == "start":
+        if self.intake.upload.source.interval_label != "start":
             moved = move_last_minute_labels(cells, np.where(lacking, usual, np.nan) if not lacking.all() else usual)
             if moved.any():
                 own = np.where(moved, usual, own)

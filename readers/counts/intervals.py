@@ -97,7 +97,7 @@ def _commonest(groups: Array, step: Array, weight: Array) -> tuple[Array, Array]
 
 def _follow_changes(series: Array, step: Array, settled: Array, usual: Array) -> Array:
     """A counter may be set to another interval midway: the latest settled run rules."""
-    settled = settled & ((step % 60 == 0) | (step < 60)) & (DAY_S % np.maximum(step, 1) == 0)
+    settled = settled & ((step % 60 == 0) | (step < 60)) & ((HOUR_S % np.maximum(step, 1) == 0) | (step == DAY_S))
     latest = np.maximum.accumulate(np.where(settled | (step == usual), np.arange(len(step)), -1))
     return np.where((latest >= 0) & (series[latest] == series), step[latest], usual)
 

@@ -1,6 +1,7 @@
 """Which columns say where, when and what was counted: by their headers, checked against their cells."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 
 from roadstudy.readers.counts.bins import find_range
@@ -12,6 +13,8 @@ from roadstudy.readers.values.numbers import number
 from roadstudy.readers.values.text import Texts, key
 
 _CELLS_TRIED = 12
+_OPENING_ROWS = 3
+_FIGURE = re.compile(r"[-+]?[.,]?\d")
 
 
 class Sample:
@@ -32,6 +35,11 @@ class Sample:
 
     def numeric(self, index: int) -> bool:
         return any(map(is_number, self.texts(index)))
+
+    def opens_with(self, values: list[int], times: list[int]) -> bool:
+        """Whether the first rows have a number or a time where the header promises one."""
+        first = self.cells[:_OPENING_ROWS]
+        return any(_FIGURE.match(text) for text in first[:, values].flat) or any(map(_is_stamp, first[:, times].flat))
 
     def counts_up(self, index: int) -> bool:
         values = [number(text) for text in self.texts(index)[:_CELLS_TRIED]]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from roadstudy.readers.counts import bins
-from roadstudy.readers.counts.columns import LAYOUT, MEASURES
+from roadstudy.readers.counts.columns import LAYOUT, MEASURES, TIMES
 from roadstudy.readers.counts.facets import Heading, heading_of
 from roadstudy.readers.counts.header_rows import numbered_runs, spread
 from roadstudy.readers.counts.keys import Sample, check_keys, find_keys, is_number
@@ -157,6 +157,8 @@ class Planner:
             keys["row_name"] = first
 
     def _holds_observations(self, plan: Plan, sample: Sample) -> bool:
+        if not sample.opens_with(list(plan.values), [plan.keys[name] for name in TIMES if name in plan.keys]):
+            return False
         if not plan.single:
             return plan.timed or plan.binned or self.of_vehicles(plan)
         speeds = plan.columns("speed", "trap_time")

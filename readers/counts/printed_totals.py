@@ -3,11 +3,10 @@
 import numpy as np
 
 from roadstudy.readers.counts.body import Body
-from roadstudy.readers.counts.cells import Array
+from roadstudy.readers.counts.cells import NO_DATA_CODES, Array
 from roadstudy.readers.counts.facets import Heading
 from roadstudy.readers.counts.remarks import Remarks
 
-NO_DATA_CODES = (9999, 32767, 65535, 99999, 999999, 9999999)
 _FINDING = "printed totals differ from the sum of their counts, which are kept"
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from roadstudy.readers.contract import Reading, Upload
-from roadstudy.readers.counts import frames
+from roadstudy.readers.counts import frames, tmg
 from roadstudy.readers.counts.blocks import Block, find_blocks
 from roadstudy.readers.counts.body import Body
 from roadstudy.readers.counts.cells import Cells, Words, join
@@ -26,10 +26,22 @@ from roadstudy.readers.values.text import shown
 from roadstudy.schemas.counts import COUNTS
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.sites import SITES
+from roadstudy.schemas.source import Source
 from roadstudy.schemas.speeds import SPEED_BINS, SPOT_SPEEDS
 
 _MOST_NOTES = 12
 _COVER_ROWS = 60
+
+
+def read_whole(upload: Upload, of_speeds: bool) -> Iterator[Reading]:
+    """The forgiving path, for any layout."""
+    reader = CountReader(upload, of_speeds)
+    grids = tmg.count_grids(upload, reader.intake)
+    if grids == []:
+        raise UnreadableUpload("the file holds TMG station records, and no counts. Move it to raw/sites.")
+    if grids:
+        reader.planner = Planner(Source(), of_speeds=False)
+    return reader.readings([reader.sheets(grids or reader.intake.grids())])
 
 
 class CountReader:

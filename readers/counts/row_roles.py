@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadstudy.readers.counts.cells import Array
+from roadstudy.readers.counts.bins import find_range
+from roadstudy.readers.counts.cells import NO_DATA_CODES, Array
 from roadstudy.readers.counts.plan import Plan
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.layout.facts import opens_section
 from roadstudy.readers.values.dates import is_date
 from roadstudy.readers.values.labels import compass_of, is_summary, is_total
-from roadstudy.readers.values.text import key, keys, words
+from roadstudy.readers.values.numbers import number
+from roadstudy.readers.values.text import key, keys
 
 _FIGURE = re.compile(r"[-+<>≤≥]?[.,]?\d")
+_FOOTER_GAP = 3
 _SUMS = keys("volume, vol, count, vehicles")
 _STREAM = ("site_id", "direction", "lane", "vehicle_class", "detector", "place", "row_name")
 
@@ -59,7 +62,7 @@ def test(grid: Grid, codes: Array, passes: Callable[[str], object]) -> Array:
 def _is_anchor(text: str) -> bool:
     if text[0].isdigit():
         return text[-1].isdigit() or not is_summary(text, loosely=True)
-    return text[0] in "<>≤≥" or is_date(text) or words(text)[:1] in (("under",), ("over",), ("less",), ("above",))
+    return is_date(text) or (len(text) < 24 and find_range(text) is not None)
 
 
 def _is_label(text: str) -> bool:
@@ -85,13 +88,24 @@ def _judge_others(grid: Grid, codes: Array, plan: Plan, roles: Roles, more_follo
     title &= test(grid, first, lambda text: ":" in text and opens_section(text)) | (
         ~own & test(grid, first, _opens_bare)
     )
-    remark = ~test(grid, rest, key).any(axis=1) | test(grid, first, lambda text: text[0] == "#" and len(text) > 8)
+    remark = ~test(grid, rest, _says_something).any(axis=1) | test(
+        grid, first, lambda text: text[0] == "#" and len(text) > 8
+    )
     lone_words = (filled.sum(axis=1) == 1) & test(grid, first, lambda text: " " in text and text[0].isalpha())
     # A form numbers its rows before they are filled in.
     unused = ~np.delete(filled, [plan.keys["serial"]] if "serial" in plan.keys else [], axis=1).any(axis=1)
     doubtful = ~(summary | title | remark | lone_words | unused)
 
     last = len(codes) if more_follows else np.flatnonzero(roles.data).max(initial=-1)
+    before = np.flatnonzero(roles.data[: max(last, 0)]).max(initial=-1)
+    if (
+        not more_follows
+        and last - before > _FOOTER_GAP
+        and before >= 0
+        and total[(others > before) & (others < last)].any()
+    ):
+        # A lone stamp far below the totals is when the report was printed.
+        roles.data[last], last = False, before
     if last >= 0:
         under = others > last
         footer = under & np.logical_or.accumulate(under & ~doubtful)
@@ -102,6 +116,11 @@ def _judge_others(grid: Grid, codes: Array, plan: Plan, roles: Roles, more_follo
         total |= unlabelled
         doubtful &= ~(footer | unlabelled | (under & unlabelled.any()))
     roles.data[others], roles.total[others], roles.title[others] = doubtful, total & ~title, title & ~summary
+
+
+def _says_something(text: str) -> bool:
+    """Not a rule or an arrow, nor the overflow of a no-data code from a merged cell."""
+    return bool(key(text)) and number(text) not in NO_DATA_CODES
 
 
 def _opens_bare(text: str) -> bool:

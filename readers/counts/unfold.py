@@ -6,17 +6,18 @@ import numpy as np
 
 from roadstudy.readers.counts import timing
 from roadstudy.readers.counts.body import Body
-from roadstudy.readers.counts.cells import IMPUTED, Array, Cells, constant, is_constant
+from roadstudy.readers.counts.cells import IMPUTED, RESTRICTED, Array, Cells, constant, is_constant
 from roadstudy.readers.counts.facets import Heading
 from roadstudy.readers.counts.plan import COUNTED
 from roadstudy.readers.counts.printed_totals import check_margins, check_total_rows, subtotal_columns
 from roadstudy.readers.counts.remarks import Remarks
+from roadstudy.readers.counts.row_roles import test
 from roadstudy.readers.counts.short_days import fit_changed_days
 from roadstudy.readers.counts.speed_values import bin_edges, read_speeds
 from roadstudy.readers.counts.streams import classes_of
 from roadstudy.readers.values.labels import direction_of
 from roadstudy.readers.values.numbers import number, truth
-from roadstudy.readers.values.text import keys, words
+from roadstudy.readers.values.text import key, keys
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.vocabulary import BOTH
 
@@ -28,7 +29,7 @@ def unfold_counts(body: Body, remarks: Remarks) -> Cells:
     plan = body.plan
     times = timing.read_row_times(body) if plan.timed else None
     timing.read_lengths(body, times)
-    _read_imputed(body)
+    _read_flags(body)
     columns = plan.columns(*COUNTED)
     codes = body.block.codes[:, columns]
     values, reasons = body.numbers("vehicles", codes, plan.headers[columns[0]])
@@ -70,7 +71,7 @@ def unfold_counts(body: Body, remarks: Remarks) -> Cells:
 
 def across(body: Body, columns: list[int]) -> Cells:
     """The rows' facts, once for each column, under the columns' own facets."""
-    refuse_long_lines(body)
+    refuse_misshapen_lines(body)
     base, width = body.base, len(columns)
     cells = Cells(body.words, len(base) * width)
     for name, values in base.fields.items():
@@ -116,18 +117,18 @@ def refuse_cells(body: Body, cells: Cells, columns: list[int], codes: Array, rea
         cells.put("reason", fresh, reasons)
 
 
-def refuse_long_lines(body: Body) -> None:
-    """A cell past the last header shows that the line has slipped, as an unquoted 1,250 makes it."""
-    if not body.grid.delimiter.strip(" ") or any(heading.clock for heading in body.plan.values.values()):
+def refuse_misshapen_lines(body: Body) -> None:
+    """Lines whose cells cannot be trusted to stand under their headers."""
+    grid, block = body.grid, body.block
+    if grid.lengths is None:
         return
-    last = max(*body.plan.keys.values(), *body.plan.values, *(i for i, text in enumerate(body.plan.headers) if text), 0)
-    beyond = body.block.codes[:, last + 1 : last + 2].any(axis=1)
-    if beyond.any() and body.grid.lengths is not None:
-        lengths = body.grid.lengths[np.searchsorted(body.grid.lines, body.block.lines)]
-        printed = body.block.header_width or last + 1
-        # A header may well lack the name of a column that every row has.
-        slipped = beyond & (lengths > max(printed, lengths.min() if len(lengths) > 2 else 0))
-        body.base.refuse(slipped, "more cells than the header has")
+    width = max(block.header_width, *(index + 1 for index, text in enumerate(body.plan.headers) if text), 0)
+    if width < grid.codes.shape[1] and not any(heading.clock for heading in body.plan.values.values()):
+        width = max(width, *(index + 1 for index in body.plan.values))
+        slipped = grid.codes[:, width:].any(axis=1)[np.searchsorted(grid.lines, block.lines)]
+        body.base.refuse(slipped, "the line has more cells than the header; quote any number that holds the separator")
+    if grid.ends_mid_line and grid.lengths[-1] < grid.lengths[-20:-1].min(initial=width):
+        body.base.refuse(block.lines == grid.lines[-1], "the last line is cut short; the file may be half-written")
 
 
 def _used_columns(body: Body, columns: list[int], codes: Array, values: Array, remarks: Remarks) -> Array:
@@ -135,7 +136,7 @@ def _used_columns(body: Body, columns: list[int], codes: Array, values: Array, r
     headings = [body.plan.values[index] for index in columns]
     if len(columns) == 1:
         return np.ones(1, bool)
-    filled = codes.any(axis=0)
+    filled = codes.any(axis=0) | body.block.partial
     days = {heading.when[:2] for heading, used in zip(headings, filled, strict=True) if used}
     bins = any(used and heading.bin for heading, used in zip(headings, filled, strict=True))
     used = np.array(
@@ -151,19 +152,17 @@ def _used_columns(body: Body, columns: list[int], codes: Array, values: Array, r
     return np.asarray(used & ~subtotal_columns(body, columns, values))
 
 
-def _read_imputed(body: Body) -> None:
+def _read_flags(body: Body) -> None:
     if "percent_observed" in body:
         share = body.numbers("percent_observed", body.codes("percent_observed"), "% observed")[0]
         body.base.flag(share < 100, IMPUTED)
-    if "imputed" in body:
-        yes = body.words.code("yes")
+    for name, flag in (("imputed", IMPUTED), ("restricted", RESTRICTED)):
+        if name in body:
+            body.base.flag(test(body.grid, body.codes(name), _says_yes), flag)
 
-        def said(text: str) -> str:
-            return "yes" if truth(text) == 1 or _IMPUTED.intersection(words(text)[:1]) else ""
 
-        body.base.flag(
-            body.labels("imputed", lambda rows: [said(t) for t in rows.texts["flag"]], "flag") == yes, IMPUTED
-        )
+def _says_yes(text: str) -> bool:
+    return truth(text) == 1 or key(text) in _IMPUTED
 
 
 def _read_axle_factor(body: Body, cells: Cells, headings: list[Heading]) -> None:

@@ -19,7 +19,7 @@ from roadstudy.readers.counts.plan import COUNTED
 from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.speed_values import read_speeds
 from roadstudy.readers.counts.streams import classes_of
-from roadstudy.readers.counts.unfold import across, refuse_cells, refuse_long_lines
+from roadstudy.readers.counts.unfold import across, refuse_cells, refuse_misshapen_lines
 from roadstudy.schemas.calendars import year_and_month
 from roadstudy.schemas.errors import UnreadableUpload
 
@@ -37,7 +37,7 @@ def unfold_vehicles(body: Body, remarks: Remarks, of_speeds: bool) -> Cells:
     has_clock = _read_times(body, of_speeds)
     columns = body.plan.columns("speed", "trap_time")
     if not columns:
-        refuse_long_lines(body)
+        refuse_misshapen_lines(body)
         body.base["vehicle_class"] = classes_of(body, body.base["label"])
         return body.base
     read = [read_speeds(body, index) for index in columns]
