@@ -109,7 +109,7 @@ def _columns(rows: Rows) -> dict[str, Any]:
         "site_id": np.where(pd.isna(site), ALL, site),
         "factor_group": map_distinct(lambda text: text or ALL, _groups(rows)),
         "kind": kind,
-        "period": map_distinct(lambda text: text.strip() or "any", period),
+        "applies_to": map_distinct(lambda text: text.strip() or "any", period),
         "year": year,
         "month": month,
         "weekday": weekday,

@@ -124,12 +124,12 @@ AADT_CURRENT = Table(
 AGENCY_FACTORS = Table(
     "agency_factors",
     "A factor that an agency publishes",
-    ("site_id", "factor_group", "kind", "period"),
+    ("site_id", "factor_group", "kind", "applies_to"),
     (
         Column("site_id", "text", "The one site that it is for, or `all`"),
         Column("factor_group", "text", "The group that it is for, or `all`", aka=SITE_FACTS[0].aka),
         Column("kind", "text", f"{', '.join(_KINDS)}, or flat (for any date)", allowed=(*_KINDS, "flat")),
-        Column("period", "text", "Year, month, weekday and hour as one label"),
+        Column("applies_to", "text", "Year, month, weekday and hour as one label"),
         Column("year", "int", "It holds from this year until a later one is given; growth is into it", nullable=True),
         _MONTH,
         _WEEKDAY,

@@ -73,7 +73,7 @@ def test_the_kind_of_a_factor_follows_from_its_columns(read):
         ",,,6,,,108,multiply\n"
         ",,,,,8,0.08,multiply\n",
     )
-    assert (table["factor_group"] + " " + table["kind"] + " " + table["period"]).tolist() == [
+    assert (table["factor_group"] + " " + table["kind"] + " " + table["applies_to"]).tolist() == [
         "rural month 2024 05",
         "rural month_weekday 2024 05 tue",
         "all weekday fri",
@@ -88,14 +88,14 @@ def test_months_across(read):
     table, _ = read(
         factors, "Group,Day of week,Convention,Jan,Feb,March\nU1,Mon,divide,0.9,,1.0\nU1,Tue,divide,0.91,0.95,1.01\n"
     )
-    assert dict(zip(table["period"], table["factor"], strict=True)) == {
+    assert dict(zip(table["applies_to"], table["factor"], strict=True)) == {
         "01 mon": 0.9, "03 mon": 1.0, "01 tue": 0.91, "02 tue": 0.95, "03 tue": 1.01,
     }  # fmt: skip
 
 
 def test_weekdays_across_with_the_convention_in_the_title(read):
     table, _ = read(factors, "Convention: multiply\n\nماه,شنبه,یکشنبه\nفروردین,1.2,1.3\n", calendar="jalali")
-    assert table[["period", "convention"]].to_numpy().tolist() == [["01 sat", "multiply"], ["01 sun", "multiply"]]
+    assert table[["applies_to", "convention"]].to_numpy().tolist() == [["01 sat", "multiply"], ["01 sun", "multiply"]]
 
 
 @pytest.mark.parametrize(

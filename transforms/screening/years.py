@@ -8,7 +8,7 @@ from roadstudy.schemas.frames import stack
 from roadstudy.schemas.quality import ScreeningSettings
 from roadstudy.schemas.settings import Settings
 from roadstudy.transforms.screening import balance, dead, exclusions, shifts
-from roadstudy.transforms.screening.arrays import DAY
+from roadstudy.transforms.screening.arrays import DAY, HOUR
 from roadstudy.transforms.screening.fading import fading_counts
 from roadstudy.transforms.screening.flags import PLACE, Found, from_table, gather, merge, to_table
 from roadstudy.transforms.screening.history import History
@@ -16,6 +16,7 @@ from roadstudy.transforms.screening.outliers import spikes_and_drops
 from roadstudy.transforms.screening.peers import Departures
 
 _ON_ZEROS = ("zero_run", "dead_lane", "dead_direction", "dead_class")
+_PERMANENT_DAYS = 180
 
 
 def screen_years(
@@ -74,7 +75,16 @@ def _apply_rules(history: History, monthly: pd.DataFrame, day_hours: pd.DataFram
         *shifts.year_changes(departures, level, settings),
         *fading_counts(departures, day_hours, settings),
     ]
-    return merge(_with_severities([flags, *found], rules))
+    return _with_severities([_spare_closures(merge(gather([flags, *found])), history, rules)], rules)
+
+
+def _spare_closures(flags: pd.DataFrame, history: History, rules: ScreeningSettings) -> pd.DataFrame:
+    """A crash can stop a road for hours, and TMAS asks for seven. In a short count even one would skew the day."""
+    permanent = (history.observed > 0).sum(axis=1) >= _PERMANENT_DAYS
+    brief = flags["rule"].isin(("zero_run", "dead_direction")) & (
+        flags["end"] - flags["start"] < rules.closure_hours * HOUR
+    )
+    return flags.assign(fault=flags["fault"] & ~(brief & permanent[history.rows_of(flags)]))
 
 
 def _continued(tentative: pd.DataFrame, flags: pd.DataFrame) -> pd.DataFrame:

@@ -20,7 +20,7 @@ PUBLISHED = [
 @pytest.fixture(scope="module")
 def tables():
     names = ["site_id", "factor_group", "kind", "year", "month", "weekday", "hour", "factor", "convention"]
-    published = pd.DataFrame(PUBLISHED, columns=names).assign(period=lambda rows: rows.index.astype("str"))
+    published = pd.DataFrame(PUBLISHED, columns=names).assign(applies_to=lambda rows: rows.index.astype("str"))
     tuesday = {
         site: counts(site, "2023-05-09", 1, minutes=1440).assign(vehicles=1000.0) for site in ("rural", "own", "pairs")
     }

@@ -50,6 +50,9 @@ def sites():
     yield altered(month("class", vehicle_class="truck", daily=4000), "2023-06-14 09:00", "2023-06-14 15:00", to=0)
     yield month("marked").assign(flag=lambda rows: np.where(rows["start_local"].dt.day == 14, "restricted", None))
 
+    station = altered(counts("station", "2023-01-01", 181), "2023-06-14 10:00", "2023-06-14 12:00", to=0)
+    yield altered(station, "2023-06-20 10:00", "2023-06-20 14:00", to=0)
+
     yield month("sound", minutes=15)
     yield month("quiet", daily=30, minutes=15)
     yield counts("quiet_short", "2023-06-14", 2, daily=150, minutes=5)
@@ -116,6 +119,10 @@ def test_a_fault_lowers_coverage_and_leaves_the_count(tables):
     )
     assert day["coverage"] == pytest.approx(20.5 / 24)
     assert day["vehicles"] == counted["vehicles"].sum()
+
+
+def test_a_brief_stop_at_a_permanent_station_only_warns(tables):
+    assert tables["quality_flags"].query("site_id == 'station'")["severity"].tolist() == ["warning", "fault"]
 
 
 def test_warnings_exclude_nothing(tables):
