@@ -50,7 +50,8 @@ def guess_kind(upload: Upload) -> Guess:
         scores[name] += _TELLING_WEIGHT * min(2, len(telling.intersection(map(key, labels))))
     scores["turning"] += 2 * _TELLING_WEIGHT * (sum(bool(heading_of(label).movement) for label in labels) > 2)
     times = sum(bool(re.search(r"\d:\d\d", text)) for text in texts)
-    scores["counts"] += _TELLING_WEIGHT * (times > 3) + 0.01
+    # Times and little else are a count.
+    scores["counts"] += _TELLING_WEIGHT * (times > 3 and max(scores.values()) < _TELLING_WEIGHT) + 0.01
     likely = sorted((name for name in kinds if scores[name] > 0), key=lambda name: -scores[name])[:3]
     plates = sum(bool(_PLATE.fullmatch(text)) for text in texts) > max(2, len(texts) / 10)
     if likely[0] == "parking":

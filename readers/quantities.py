@@ -12,7 +12,7 @@ from roadstudy.readers.values.text import distinct, shown
 from roadstudy.readers.values.units import stored_unit, unit_to_read, unit_written
 from roadstudy.schemas.columns import Column
 from roadstudy.schemas.errors import UnreadableUpload
-from roadstudy.schemas.units import Unit
+from roadstudy.schemas.units import UNITS, Unit
 
 if TYPE_CHECKING:
     from roadstudy.readers.rows import Rows
@@ -74,11 +74,20 @@ def _factor(rows: "Rows", column: Column, stored: Unit, values: Floats) -> float
     unit = unit_to_read(stored, titled, rows.source, rows.settings.units, len(lengths) == 1)
     if stated and unit != stated:
         rows.intake.note(f"{shown(header)} was read in {unit.name}, as source.toml says, not in {stated.name}")
-    if unit.name == "percent" and rows.grid.percent_cells and 0 < np.nanmax(np.abs(values), initial=0) <= 1:
-        # A cell that shows 15% holds 0.15.
-        unit = unit._replace(name="percent cells", size=1)
+    if unit.name == "percent" and rows.grid.typed and _formatted_as_percentages(rows, header, values):
+        unit = UNITS["share"]
     rows.intake.how[f"unit of {column.name}"] = unit.name
     return unit.size / stored.size
+
+
+def _formatted_as_percentages(rows: "Rows", header: str, values: Floats) -> bool:
+    sizes = values[np.abs(values) > 0]
+    if not len(sizes) or np.abs(sizes).max() > 1.5:
+        return False
+    formatted = rows.grid.percentages()
+    if formatted is None:
+        rows.intake.note(f"{shown(header)} was read as percentages, all tiny; if its cells show a % sign, save as xlsx")
+    return {f"{size:.9g}" for size in sizes} <= {f"{number(text):.9g}" for text in formatted or ()}
 
 
 def _unit_in_title(rows: "Rows", column: Column, stored: Unit) -> Unit | None:

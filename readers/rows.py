@@ -16,7 +16,16 @@ from roadstudy.readers.stamps import Stamps, read_stamps
 from roadstudy.readers.values import clock
 from roadstudy.readers.values.labels import class_of, direction_of, is_total, known_class
 from roadstudy.readers.values.numbers import truth
-from roadstudy.readers.values.text import Mask, Texts, as_texts, clean, identifier, key, map_distinct
+from roadstudy.readers.values.text import (
+    Mask,
+    Texts,
+    as_texts,
+    clean,
+    identifier,
+    key,
+    map_distinct,
+    without_float_points,
+)
 from roadstudy.schemas.calendars import year_and_month
 from roadstudy.schemas.columns import Column, Table
 from roadstudy.schemas.units import Unit
@@ -91,6 +100,8 @@ class Rows:
             # A sentinel such as 0 or -1 stands for a measurement; it may well be a real lane or direction.
             numeric = self._column(name).type in ("int", "float") and name not in self.labels
             blank = map_distinct(lambda text: missing(text, numeric), cells, bool) if self.source.missing else None
+            if self._column(name).type in ("text", "label") and name not in self.layout.across:
+                cells = without_float_points(cells)
             self._present[name] = cells if blank is None else np.where(blank, "", cells)
         return self._present[name]
 

@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from roadstudy.readers.files import limits
@@ -17,6 +18,7 @@ from roadstudy.readers.files.delimited import text_grid
 from roadstudy.readers.files.extents import check_zipped_workbook
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.files.markup import is_markup, markup_grids
+from roadstudy.readers.files.percentages import percentages
 from roadstudy.readers.files.workbooks import parquet_grid, workbook_grids
 from roadstudy.readers.values.text import clean, shown
 from roadstudy.schemas.errors import UnreadableUpload
@@ -175,6 +177,8 @@ def _grids(content: bytes, member: str, source: Source, choice: _SheetChoice) ->
     if content.startswith((_OLE, b"PK\x03\x04")):
         how = {"format": _workbook_format(content)}
         grids = workbook_grids(content, lambda sheet, hidden: choice.wants(member, sheet, hidden))
+        for grid in grids:
+            grid.percentages = partial(_percentages, content)
     elif content.startswith(b"PAR1"):
         how, grids = {"format": "Parquet"}, [parquet_grid(content)] if choice.wants(member, "") else []
     else:
@@ -187,6 +191,11 @@ def _grids(content: bytes, member: str, source: Source, choice: _SheetChoice) ->
     for grid in grids:
         grid.how = how | grid.how
     return [grid for grid in grids if len(grid.values) > 1]
+
+
+def _percentages(content: bytes) -> set[str] | None:
+    with _reading_archive():
+        return percentages(content)
 
 
 def _workbook_format(content: bytes) -> str:

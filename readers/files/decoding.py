@@ -26,7 +26,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     except UnicodeError:
         _refuse_binary(content[:_SAMPLE].decode(name, "replace"))
         name = name if marked or encoding else _code_page(content)
-        text = content.decode(name, "replace")
+        text = _with_strays(content) if name.startswith("utf-8") else content.decode(name, "replace")
     # Loggers pad their files with NUL, and DOS ended them with Ctrl-Z.
     text = text.rstrip("\x00\x1a")
     _refuse_binary(text[:_SAMPLE])
@@ -51,21 +51,26 @@ def _refuse_binary(sample: str) -> None:
 def _code_page(content: bytes) -> str:
     """Arabic script fills whole words with high bytes; accents stand alone among Latin letters."""
     first = re.search(rb"[\x80-\xff]", content)
-    sample = content[max(0, first.start() - 1) if first else 0 :][: 16 * _SAMPLE]
+    sample = content[max(0, first.start() - 8) if first else 0 :][: 16 * _SAMPLE]
     as_utf8 = sample.decode("utf-8", "replace")
-    damaged = as_utf8.count("\ufffd")
-    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * damaged:
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 3 * as_utf8.count("\ufffd"):
         return "utf-8"
-    runs = re.findall(rb"(?<![A-Za-z\x80-\xff])[\x81-\x90\x98\xc0-\xff]{2,}(?![A-Za-z])", sample)
+    runs = b"".join(re.findall(rb"(?<![A-Za-z\x80-\xff])[\x80-\x9f\xa1-\xff]{2,}", sample))
     accents = re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample)
-    letters = b"".join(runs)
-    if len(letters) <= len(accents):
-        # A lone sad or meem after a time is Arabic for am or pm.
-        return "cp1256" if not accents and re.search(rb":\d\d ?[\xd5\xe3]", sample) else "cp1252"
-    if len(re.findall("[\xe0-\xff]", letters.decode("cp1256"))) > 0.1 * len(letters):
+    arabic = len(re.findall("[\u0600-\u06ff\u200c-\u200f«»–]", runs.decode("cp1256")))
+    if len(runs) > len(accents) and arabic > 0.95 * len(runs):
+        return "cp1256"
+    if len(runs) > len(accents) and len(runs) > 3:
         raise UnreadableUpload(
             "the text is not UTF-8, UTF-16, Windows-1252 or Windows-1256. Save it as UTF-8, "
             'or name its code page in source.toml, as encoding = "cp1251".',
-            'encoding = "cp1251"\n',
+            'encoding = "cp1251"  # or "gbk", "cp932", ...\n',
         )
-    return "cp1256"
+    # A lone sad or meem after a time is Arabic for am or pm.
+    return "cp1256" if not accents and re.search(rb":\d\d ?[\xd5\xe3]", sample) else "cp1252"
+
+
+def _with_strays(content: bytes) -> str:
+    """UTF-8 into which some Windows-1252 was pasted."""
+    text = content.decode("utf-8-sig", "surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)

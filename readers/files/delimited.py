@@ -51,15 +51,24 @@ def find_delimiter(text: str) -> str:
     """The separator that splits most lines alike: " " for aligned columns, "" for a single column."""
     sample = _QUOTED.sub("q", text[: 4 * _SMALL_TEXT])
     lines = [line for line in sample.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
+    single = _one_word_over_numbers(lines)
+    # Titles stand at the top, so the lower lines count twice.
+    lines += lines[len(lines) // 2 :]
     agreement = {mark: _agreement([_count(line, mark) for line in lines]) for mark in _SEPARATORS if mark in sample}
     best = max(agreement, key=lambda mark: agreement[mark][0] * agreement[mark][1] ** 0.5, default="")
     agreeing = agreement[best][0] if best else 0
     if best == "," and _only_decimal_commas(lines):
         agreeing = 0
     spaced, _ = _agreement([len(line.split()) - 1 for line in lines if re.search(r"(^|\s)-?\d", line)])
-    if agreeing and agreeing >= 0.5 * spaced:
+    if agreeing and agreeing > 0.5 * spaced:
         return best
-    return " " if spaced > 0.5 * sum(bool(re.search(r"\d", line)) for line in lines) else ""
+    return " " if not single and spaced > 0.5 * sum(bool(re.search(r"\d", line)) for line in lines) else ""
+
+
+def _one_word_over_numbers(lines: list[str]) -> bool:
+    """Such as `speed` over `50 km/h`."""
+    first = next((index for index, line in enumerate(lines) if line[0].isdigit()), 0)
+    return first > 0 and len(lines[first - 1].split()) == 1 and len(lines[first].split()) == 2
 
 
 def _count(line: str, mark: str) -> int:

@@ -1,6 +1,6 @@
 """A sheet, or a text file, as cells of text."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -31,8 +31,8 @@ class Grid:
     """The decimal mark, if the container shows it."""
     arabic_script: bool = False
     """It has Persian or Arabic letters or digits, so 4/5 is 4.5."""
-    percent_cells: bool = False
-    """The workbook formats some cells as percentages."""
+    percentages: Callable[[], set[str] | None] = set
+    """Looks up the numbers that are formatted as percentages; None if that cannot be known."""
     ends_mid_line: bool = False
     first_column: int = 1
     how: dict[str, str] = field(default_factory=dict)

@@ -17,10 +17,11 @@ from roadstudy.readers.layout.synonyms import SPLITS
 from roadstudy.readers.values.dates import is_date
 from roadstudy.readers.values.labels import is_summary, is_total, says_total
 from roadstudy.readers.values.text import Mask, key, keys
+from roadstudy.readers.values.units import is_unit
 
 _TIMES = ("date", "local", "utc")
 _NUMBER_START = re.compile(r"[-+]?[.,]?\d")
-_PROSE = re.compile(r"[#*]|//|.*[^\W\d] ?:|(\S+ ){2}|[-=_ ]{3,}$")
+_PROSE = re.compile(r"[#*]|//|.*[^\W\d] ?:|(\S+ ){2}|[-=_`~<> ]{3,}\w{0,4}$")
 _ALSO_NAMES = keys("max, min, sd, media, peak, count")
 _LAST_ROWS = 20
 
@@ -62,7 +63,8 @@ class Body:
         lone_prose = self._test(_PROSE.match, np.where(self.count == 1, self.first, 0))
         if sum(map(bool, self.header.headers)) < 2:
             lone_prose &= ~self.numeric.any(axis=1)
-        remark = lone_prose & self._test(lambda text: text[0] in "#/-=_", np.where(lone_prose, self.first, 0))
+        remark = lone_prose & self._test(lambda text: text[0] in "#/-=_`~<", np.where(lone_prose, self.first, 0))
+        remark[:1] |= self._test(_is_unit, self.codes[:1]).sum(axis=1) == self.count[:1]
         title = self._titles()
         summary = self._summaries(blank) & ~title
         if self.times and summary.any():
@@ -160,6 +162,10 @@ class Body:
 
 def _is_value(text: str) -> bool:
     return text[0].isdigit() or bool(_NUMBER_START.match(text)) or is_date(text)
+
+
+def _is_unit(text: str) -> bool:
+    return text == "-" or text[0] + text[-1] in ("()", "[]") or (len(text) > 1 and "/" in text and is_unit(text))
 
 
 def _is_code(text: str) -> bool:

@@ -76,7 +76,7 @@ def _split_usual(texts: list[str], parts: StampParts) -> list[int]:
         | ((hour > 12) & (twelve_hour > 0))
     )
     usual[np.flatnonzero(usual)[doubtful]] = False
-    parts.start[~usual] = np.nan
+    parts.start[~usual], parts.offset[~usual], parts.twelve_hour[~usual] = np.nan, np.nan, False
     return list(np.flatnonzero(~usual).tolist())
 
 

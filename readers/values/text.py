@@ -24,6 +24,7 @@ _PLAIN = str.maketrans(
 _PERSIAN_FORMS = str.maketrans("يىك", "ییک")
 _LETTER_VARIANTS = str.maketrans("يىكةۀہھ", "ییکهههه")
 _ESCAPED_FOR_EXCEL = re.compile(r"""="(.*)"|'(\d[^']*)""")
+_PRESENTATION_FORMS = re.compile("[\ufb00-\ufefc\uff01-\uff5e]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 ARABIC_SCRIPT = re.compile("[\u0620-\u06ff]")
 _WORD = re.compile(r"[^\W\d_]+|\d+|[%#]")
@@ -32,7 +33,8 @@ _WORD = re.compile(r"[^\W\d_]+|\d+|[%#]")
 def clean(text: str) -> str:
     """Western digits, single spaces and no invisible marks. Letters stay as they were typed."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
+        text = _PRESENTATION_FORMS.sub(lambda form: unicodedata.normalize("NFKC", form[0]), text)
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN)
     text = " ".join(text.split())
     if text[:1] in "='" and (escaped := _ESCAPED_FOR_EXCEL.fullmatch(text)):
         return (escaped[1] or escaped[2] or "").strip()
@@ -65,6 +67,16 @@ def identifier(text: str, persian: bool) -> str:
     if not text.isascii() and (persian or re.search("[پچژگکی\u200c]", text)):
         return text.translate(_PERSIAN_FORMS)
     return text
+
+
+def without_float_points(cells: Texts) -> Texts:
+    """Labels such as 1.0 and 2.0, as a data frame writes whole numbers, are 1 and 2."""
+    if not any(text.endswith(".0") for text in cells[:20]):
+        return cells
+    codes, texts = distinct(cells)
+    if not all(re.fullmatch(r"(-?\d+\.0)?", text) for text in texts):
+        return cells
+    return as_texts(as_texts([text.removesuffix(".0") for text in texts])[codes])
 
 
 def shown(text: str, width: int = 40) -> str:

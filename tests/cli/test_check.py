@@ -1,0 +1,80 @@
+import tomllib
+
+import pytest
+
+from roadstudy.cli import main
+from roadstudy.pipelines.detection import guess_kind
+from roadstudy.readers.contract import Upload
+
+PATROL = "bay,09:00,09:15\n1,ZQX1456,ZQX9813\n2,ZQX1945,ZQX1945\n"
+
+
+@pytest.fixture
+def check(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(files, *options):
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text, encoding="utf-8")
+        before = set(tmp_path.rglob("*"))
+        status = main(["check", next(iter(files)), *options])
+        assert set(tmp_path.rglob("*")) == before
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_it_shows_the_reading_the_problems_and_the_results(check):
+    status, output = check({"a.csv": "Radar\ndate;Speed (mph)\n14/05/2024;10\n14/05/2024;fast\n14/05/2024;30\n"})
+    assert status == 0
+    for words in (
+        "speeds",
+        "utf-8",
+        "semicolon",
+        "line 2",
+        "mph",
+        "dmy",
+        "line 4",
+        "'fast'",
+        "speed_summary",
+        "32.187",
+    ):
+        assert words in output
+
+
+def test_a_file_under_raw_gets_its_workspaces_settings(check):
+    files = {"w/raw/speeds/x/a.csv": "v\n10\n", "w/roadstudy.toml": 'units = "us"'}
+    status, output = check(files | {"w/raw/speeds/source.toml": 'site_id = "Elm"\n[columns]\nspeed = "v"'})
+    assert (status, "16.093" in output, "Elm" in output) == (0, True, True)
+
+
+def test_the_printed_source_file_can_be_completed(check):
+    status, output = check({"a.csv": "ref,how many\nA,4\n"}, "--kind", "flow")
+    assert (status, "[columns]" in output) == (3, True)
+    text = {"a.csv": "time,NBT,NBL\n03/04/2024 08:00,5,1\n03/04/2024 08:15,6,2\n"}
+    status, output = check(text)
+    suggestion = output.partition("source.toml:\n\n")[2]
+    assert (status, tomllib.loads(suggestion)) == (3, {"date_order": "dmy"})
+    assert check(text | {"a.csv.toml": suggestion})[0] == 0
+
+
+@pytest.mark.parametrize("text", ["Date: 2024-05-14\n" + PATROL, PATROL, PATROL.partition("\n")[2] * 2])
+def test_plates_are_never_printed(check, text):
+    assert "ZQX" not in check({"a.csv": text})[1]
+
+
+def test_misuse(check):
+    status, output = check({"a.csv": "x"}, "--kind", "count")
+    assert (status, "Did you mean 'counts'" in output) == (2, True)
+    assert main(["check", "absent.csv"]) == 2
+
+
+def test_the_examples_kinds_are_detected():
+    from importlib.resources import files
+
+    folders = [folder for folder in files("roadstudy.raw").iterdir() if folder.is_dir()]
+    examples = [path for folder in folders for path in folder.iterdir() if path.suffix in (".csv", ".gpx")]
+    guessed = {path: guess_kind(Upload(path)).kinds[0].name for path in examples}
+    assert len(guessed) > 10
+    assert {path.name: kind for path, kind in guessed.items() if kind != path.parent.name} == {}
