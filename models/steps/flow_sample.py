@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from roadstudy.models.fitting.form import Floats
 from roadstudy.models.fitting.sampling import evenly
+from roadstudy.schemas.calendars import month_number, month_start
 from roadstudy.schemas.model_inputs import FLOW_SAMPLE
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import BOTH, UNKNOWN
@@ -17,11 +18,8 @@ def sample_intervals(detector_intervals: pd.DataFrame, settings: Settings) -> di
     usable = np.flatnonzero((flow > 0) & (speed > 0))
     if not len(usable):
         return {}
-    days = detector_intervals["start_local"].to_numpy()[usable].astype("datetime64[D]")
-    # Calendar arithmetic on each day that occurs is far quicker than on each row.
-    day_codes, distinct_days = pd.factorize(days.view(np.int64))
-    months = distinct_days.view("datetime64[D]").astype("datetime64[M]")[day_codes]
-    groups = pd.factorize(detector_intervals["site_id"])[0][usable] * 10**6 + months.view(np.int64)
+    months = month_number(detector_intervals["start_local"].to_numpy()[usable], settings.calendar)
+    groups = pd.factorize(detector_intervals["site_id"])[0][usable] * 10**6 + months
     density = flow[usable] / speed[usable]
     order = np.argsort(groups, kind="stable")
     site_months = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
@@ -30,7 +28,7 @@ def sample_intervals(detector_intervals: pd.DataFrame, settings: Settings) -> di
     rows = detector_intervals.iloc[usable[kept]]
     covers = np.select([rows["lane"] != UNKNOWN, rows["direction"] == BOTH], [0, 1], 2)
     sample = rows[["site_id", "speed_kmh"]].assign(
-        month_start=months[kept].astype("datetime64[us]"),
+        month_start=month_start(months[kept], settings.calendar).astype("datetime64[us]"),
         covers=pd.Categorical.from_codes(covers, ["lane", "both", "direction"]),
         density_vpkm=density[kept],
     )

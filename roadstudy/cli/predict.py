@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from roadstudy.cli import add_workspace_option
 from roadstudy.cli.output import FORMATS, print_frame
-from roadstudy.schemas.errors import UsageError
+from roadstudy.schemas.errors import RoadstudyError, UsageError
+from roadstudy.schemas.fits import MODEL_COEFFICIENTS, MODEL_COVARIANCES, MODEL_FITS, PAVEMENT_FACTORS
 from roadstudy.schemas.vocabulary import ALL
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from roadstudy.models.fitting.curve import Curve
     from roadstudy.models.fitting.form import Model
 
+_TABLES = (MODEL_FITS, MODEL_COEFFICIENTS, MODEL_COVARIANCES, PAVEMENT_FACTORS)
 _MODELS = {
     "psr_speed": ("free speed and the pavement factor F_D", {"psr": "ride quality, 0 to 5"}),
     "speed_density": ("speed and flow", {"density_vpkm": "veh/km, per lane unless the fit says otherwise"}),
@@ -127,23 +129,33 @@ def _published(model: "Model", source: str, form: str | None) -> tuple[str, "Cur
 
 
 def _fitted(model: "Model", folder: Path, city: str | None, form: str | None) -> tuple[str, "Curve"] | None:
-    from roadstudy import Workspace
     from roadstudy.models.results.stored import choose_fit, stored_curve
 
     if not (folder / "lake").is_dir():
         return None
-    workspace = Workspace(folder)
-    fits = workspace.table("model_fits")
+    fits, coefficients, covariances, factors = _model_tables(folder)
     fits = fits[fits["model"] == model.name]
     if fits.empty:
         return None
-    factors = workspace.table("pavement_factors")
     fit = choose_fit(fits, factors, city or ALL, form)
     if model.name == "psr_speed":
-        for objection in factors["note"][(factors["city"] == fit["city"]) & (factors["form"] == fit["form"])].dropna()[
-            :1
-        ]:
+        own = factors[(factors["city"] == fit["city"]) & (factors["form"] == fit["form"])]
+        for objection in own["note"].dropna().unique():
             _warn(f"this fit is {objection}.")
     if isinstance(fit["note"], str):
         _warn(f"about this fit: {fit['note']}.")
-    return fit["city"], stored_curve(fit, workspace.table("model_coefficients"), workspace.table("model_covariances"))
+    return fit["city"], stored_curve(fit, coefficients, covariances)
+
+
+def _model_tables(folder: Path) -> list["pd.DataFrame"]:
+    import duckdb
+
+    from roadstudy import Workspace
+    from roadstudy.schemas.frames import empty
+
+    with Workspace(folder).connect() as connection:
+        try:
+            present = {name for (name,) in connection.execute("select view_name from duckdb_views()").fetchall()}
+            return [connection.execute(f"from {t.name}").df() if t.name in present else empty(t) for t in _TABLES]
+        except duckdb.Error as error:
+            raise RoadstudyError(f"the model tables cannot be read. {error}\n`roadstudy run` rebuilds them.") from None

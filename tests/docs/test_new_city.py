@@ -16,9 +16,13 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
-def cells(text):
-    """Numbers are compared loosely, since another platform may round the last digit the other way."""
-    return [float(word) if re.fullmatch(r"-?[\d.]+", word) else word for word in text.split()]
+def cells(text, number=float):
+    return [number(word) if re.fullmatch(r"-?[\d.]+", word) else word for word in text.split()]
+
+
+def roughly(word):
+    """Another platform may round the last digit the other way."""
+    return pytest.approx(float(word), rel=1e-3, abs=2e-3)
 
 
 def test_newtown_recovers_its_coefficients(tmp_path, monkeypatch, capsys):
@@ -31,7 +35,7 @@ def test_newtown_recovers_its_coefficients(tmp_path, monkeypatch, capsys):
             assert main(shlex.split(text)[1:]) == 0
             printed = capsys.readouterr().out
         else:
-            assert cells(printed) == pytest.approx(cells(text), rel=1e-3, abs=2e-3)
+            assert cells(printed) == cells(text, roughly)
 
     workspace = Workspace("newtown")
     found = workspace.table("model_coefficients").query("city == 'Newtown'").set_index(["form", "term"]).estimate

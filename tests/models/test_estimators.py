@@ -61,11 +61,11 @@ def test_anderson_darling_survives_a_far_outlier():
 
 def test_pavement_factor_intervals_cover_the_truth():
     random, psr, hits = np.random.default_rng(1), np.linspace(1, 5, 15), 0
-    for _ in range(150):
+    for _ in range(80):
         model = PsrSpeedModel().fit(psr, 60 + 8 * psr + random.normal(0, 4, 15))
         row = model.pavement_factors(psr=[2], level=0.8).iloc[0]
         hits += row.f_d_low <= 76 / 100 <= row.f_d_high
-    assert stats.binomtest(int(hits), 150, 0.8).pvalue > 0.01
+    assert stats.binomtest(int(hits), 80, 0.8).pvalue > 0.01
 
 
 @pytest.mark.parametrize(

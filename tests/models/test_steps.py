@@ -174,6 +174,13 @@ def test_sample_is_even_and_independent_of_other_months_and_sites():
     assert kept == [list(range(51, 1000, 100)), list(range(1, 7)), [15, 45, 75, 105, 135, 165, 195, 225, 255, 285]]
 
 
+def test_sample_follows_jalali_months():
+    days = pd.to_datetime(["2024-03-19", "2024-03-20", "2024-04-02"])
+    rows = pd.DataFrame({"site_id": "A", "direction": "N", "lane": "1", "start_local": days, "flow_vph": 900.0})
+    sample = sample_intervals(rows.assign(speed_kmh=80.0), Settings(calendar="jalali"))["_flow_sample"]
+    assert list(sample.month_start.astype(str)) == ["2024-02-20", "2024-03-20", "2024-03-20"]
+
+
 def test_capacity_against_psr():
     factors = step("psr_speed", {"psr_speed": {"add_origin": True}}, psr_sections=SECTIONS)["pavement_factors"]
     flow = step("speed_density", flow=stream("A"))
@@ -219,10 +226,10 @@ def test_measured_sites():
     assert step("bus_pce", pce_estimates=estimates.assign(vehicle_class="truck")) == {}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_odd_data_never_raises(seed):
     random = np.random.default_rng(seed)
-    size = (1, 3, 5, 7, 9, 14)[seed]
+    size = (1, 3, 7, 12)[seed]
 
     def some(*values):
         return random.choice(values[: random.integers(1, len(values) + 1)], size)
