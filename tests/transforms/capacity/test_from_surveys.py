@@ -1,5 +1,7 @@
 """Segments and signals through the whole pipeline, taking their inputs from invented surveys."""
 
+from functools import cache
+
 import pytest
 from pytest import approx
 
@@ -65,9 +67,10 @@ def one(tmp_path_factory):
     (root / "roadstudy.toml").write_text("", encoding="utf-8")
     workspace = Workspace(root)
     assert not workspace.run(direct=True).failures
+    read = cache(workspace.table)
 
     def row(table, **key):
-        frame = workspace.table(table)
+        frame = read(table)
         for name, value in key.items():
             frame = frame[frame[name] == value]
         (found,) = frame.astype(object).where(frame.notna(), None).to_dict("records")

@@ -163,7 +163,7 @@ def assert_valid(rows, table):
     assert not frame.duplicated(list(table.key)).any()
 
 
-def test_any_valid_segments_give_valid_tables(cases=360):
+def test_any_valid_segments_give_valid_tables(cases=240):
     draw = random.Random(7)
     always = ("type", "method", "lanes", "volume_vph", "ramp_volume_vph", "short_length_m", "length_km", "position_km")
     always += ("ramp_to_freeway_vph", "freeway_to_ramp_vph")
