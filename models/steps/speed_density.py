@@ -18,6 +18,8 @@ from roadstudy.schemas.vocabulary import BOTH
 PER_LANE, CARRIAGEWAY = "per_lane", "carriageway"
 MOST_IN_A_LANE_VPH = 3000
 _FARTHEST_EXTRAPOLATION = 2
+_WEAK_R2 = 0.5
+_WEAK = "weak: the curve explains under half the variance; the roads may be unlike, or never congested"
 _FIGURES = ["estimate", "std_error", "t", "p", "ci_low", "ci_high"]
 _NOTES = ["give the site fact `lanes` for figures per lane: these points are of whole roads, of whatever width"]
 
@@ -79,9 +81,10 @@ def _within_reach(coefficients: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFram
     reach = np.array(
         [f"the data's densities run from {a:.3g} to {b:.3g} veh/km" for a, b in zip(low, high, strict=True)]
     )
+    weak = fits.set_index(key)["r2"].reindex(rows).to_numpy() < _WEAK_R2
     notes = np.select(
-        [coefficients["estimate"].isna(), far, beyond],
-        ["speed does not fall to zero in the last regime", "unsupported: " + reach, "extrapolated: " + reach],
+        [coefficients["estimate"].isna(), far, beyond, weak],
+        ["speed does not fall to zero in the last regime", "unsupported: " + reach, "extrapolated: " + reach, _WEAK],
         "",
     )
     result = coefficients.assign(note=pd.Series(notes, dtype="str").replace("", None))

@@ -162,6 +162,11 @@ def test_capacity_far_beyond_the_data_is_withheld():
     assert np.isnan(far.estimate) and far.note.startswith("unsupported")
 
 
+def test_unlike_roads_pooled_are_marked_weak():
+    roads = pd.concat([stream("fast").eval("speed_kmh = speed_kmh + 100"), stream("slow")])
+    assert greenshields(step("speed_density", flow=roads)).note.free_speed_kmh.startswith("weak")
+
+
 def test_sample_is_even_and_independent_of_other_months_and_sites():
     def month(site, start, size):
         flows = np.random.default_rng(size).permutation(size) * 10.0
