@@ -50,9 +50,7 @@ def accuracy() -> None:
         for seed in range(SURVEYS)
     )
     true_d_pce = 1 + simulate(200_000, seed=SURVEYS)[1] / BASE_DELAY_S
-    print(
-        "| Method | Truth | Mean estimate | Standard deviation | 95% intervals that hold the truth |\n|---|---|---|---|---|"
-    )
+    print("| Method | Truth | Mean estimate | SD | 95% intervals that hold the truth |\n|---|---|---|---|---|")
     for method, own in found.groupby("method"):
         truth = true_d_pce if method == "d_pce" else 2.0
         held = ((own["ci_low"] <= truth) & (truth <= own["ci_high"])).mean()

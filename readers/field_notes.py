@@ -50,4 +50,4 @@ def fingerprints(groups: NDArray[Any], *columns: Any) -> NDArray[np.int64]:
     sums = np.zeros(int(groups.max(initial=0)) + 1, np.uint64)
     np.add.at(sums, groups[fresh], hashes[fresh])
     # 53 bits survive a spreadsheet or JSON.
-    return (sums >> np.uint64(11)).astype(np.int64)[groups]
+    return np.asarray(sums[groups] >> np.uint64(11), np.int64)

@@ -20,6 +20,7 @@ _LAYOUTS = {
     layouts.PLACES: add_checkpoints,
     layouts.RUNS_ACROSS: add_checkpoints,
     layouts.RUNS: add_runs,
+    layouts.DISTANCE_MARKS: add_checkpoints,
 }
 
 

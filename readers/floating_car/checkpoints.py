@@ -1,5 +1,6 @@
-"""Sheets of the times at which a test car passed checkpoints: a row for each pass, or checkpoints down and runs across."""
+"""When a test car passed each checkpoint: a row for each pass, or checkpoints down and runs across."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Any
 
@@ -37,7 +38,7 @@ def add_checkpoints(block: Block) -> None:
             "study": rows.studies(dates),
             "direction": rows.directions(),
             "run": np.asarray(pd.Series(rows.text("run")).replace("", None).ffill().fillna(""), object),
-            "checkpoint": rows.value("checkpoint"),
+            "checkpoint": rows.value("checkpoint") if "checkpoint" in rows else rows.text("distance_km"),
             "date": dates,
             "clock": clock,
             **{name: rows.value(name) for name in ("distance_km", "segment_length_km", "stopped_time_s", "stops")},
@@ -69,7 +70,8 @@ def _runs(sheet: pd.DataFrame, dated: bool) -> Iterator[Places]:
     """By label; without labels, a checkpoint that comes round again begins the next run."""
     groups = group_numbers(*(sheet[name] for name in ("site_id", "direction", "run", *["date"] * dated)))
     for places in sheet.groupby(groups).indices.values():
-        start, seen = 0, set()
+        start = 0
+        seen: set[str] = set()
         for index, name in enumerate(sheet["checkpoint"].iloc[places] if sheet["run"].iloc[places[0]] == "" else ()):
             if name in seen:
                 yield places[start:index]
@@ -185,10 +187,16 @@ def _cumulative(rows: Rows, timing: str, run: pd.DataFrame) -> pd.DataFrame:
 
 def _in_order(clock: Floats) -> Any:
     """The longest series of times that never goes back, so that a slip costs only its own row."""
-    chains: list[list[int]] = []
+    ends: list[int] = []
+    before = []
     for index, time in enumerate(clock):
-        chains.append([*max((chain for chain in chains if clock[chain[-1]] <= time), key=len, default=[]), index])
-    return np.isin(np.arange(len(clock)), max(chains, key=len, default=[]))
+        length = bisect_right(ends, time, key=clock.__getitem__)
+        before.append(ends[length - 1] if length else -1)
+        ends[length : length + 1] = [index]
+    kept, index = np.zeros(len(clock), bool), ends[-1] if ends else -1
+    while index >= 0:
+        kept[index], index = True, before[index]
+    return kept
 
 
 def _start(rows: Rows, timing: str, first: pd.Series) -> Any:
@@ -200,7 +208,7 @@ def _part_directions(passes: pd.DataFrame) -> None:
     """Runs without a direction that pass a site's checkpoints in opposite orders are named by their ends."""
     for _, site in passes[passes["direction"] == UNKNOWN].groupby("site_id"):
         routes: dict[Any, Texts] = dict(site.sort_values("sequence").groupby("run_id")["checkpoint"].unique())
-        longest = list(max(routes.values(), key=len))
+        longest = max((route.tolist() for route in routes.values()), key=len)
         places = {run: [longest.index(name) for name in route if name in longest] for run, route in routes.items()}
         back = site["run_id"].map({run: bool(found) and found[0] > found[-1] for run, found in places.items()})
         if back.any():

@@ -10,7 +10,10 @@ from roadstudy.readers.values.text import key, keys
 from roadstudy.schemas.columns import DIRECTION, SITE_ID, STUDY, Column
 
 COUNTS = ("overtaking", "overtaken", "opposing")
-_RUN = "run no, run number, run id, trip, trip no, trip id, test run, run direction/number, اجرا, شماره اجرا, سفر, شماره سفر, دور, نوبت, الرحلة, رقم الرحلة, الجولة"
+_RUN = (
+    "run no, run number, run id, trip, trip no, trip id, test run, run direction/number, اجرا, شماره اجرا, سفر, "
+    "شماره سفر, دور, نوبت, الرحلة, رقم الرحلة, الجولة"
+)
 _RUN_WORDS = keys(f"run, r, {_RUN}") | {""}
 _CHECKPOINT = (
     "control point, timing point, checkpoint name, to checkpoint, waypoint, landmark, cross street, node, to, "
@@ -116,6 +119,7 @@ _ALSO_SITES = f"{_CHECKPOINT}, point, intersection, location, station, تقاط�
 CHECKPOINTS = Layout(_checkpoint_columns(_CHECKPOINT), required=("checkpoint", CHECKPOINT_TIMINGS))
 # `Location` heads the site on a run sheet, so it is a checkpoint only beside what no run sheet has.
 PLACES = Layout(_checkpoint_columns(_ALSO_SITES), required=("checkpoint", ("elapsed_s", "time_s"), "distance_km"))
+DISTANCE_MARKS = Layout(_checkpoint_columns(_CHECKPOINT), required=("elapsed_s", "distance_km", "run"))
 RUNS_ACROSS = Layout(
     (*_checkpoint_columns(_ALSO_SITES), Column("cell_s", "float", "A time")),
     required=("checkpoint", "cell_s"),

@@ -73,7 +73,8 @@ def _directions(rows: Rows) -> Texts:
 
 def _times(rows: Rows) -> tuple[Any, Floats]:
     """The start, if it has a date, and the travel time: as written, else from the clock."""
-    time, start = rows.value("travel_time_s"), np.full(len(rows), np.datetime64("NaT", "us"))
+    time = rows.value("travel_time_s")
+    start: Any = np.full(len(rows), np.datetime64("NaT", "us"))
     if "start" in rows and not rows.blank("start").all():
         began = rows.stamps("start", need_date=False)
         start = began.local if began.dated else start

@@ -9,6 +9,7 @@ from roadstudy.readers.values.text import key, keys
 from roadstudy.schemas.columns import DIRECTION, LANE, SITE_ID, STUDY, VEHICLE_CLASS, Column
 from roadstudy.schemas.headways import RESIDUAL_QUEUE
 
+CLASS_LETTERS = {"c": "car", "b": "bus", "t": "truck", "h": "heavy", "m": "motorcycle", "v": "van"}
 _CYCLE = "cycle no, cycle number, cycle id, signal cycle, ciclo, سیکل, شماره سیکل, چرخه, شماره چرخه, الدورة, رقم الدورة"
 _POSITION = (
     "queue position, position in queue, pos, vehicle position, veh in queue, vehicle in queue, posição, posición, "

@@ -25,6 +25,11 @@ def crossings_s(rows: Rows) -> tuple[Floats, Floats]:
     return rows.value("frame") / rate, rows.value("green_frame") / rate
 
 
+def given_headways_s(rows: Rows) -> Floats:
+    in_frames = any(word in rows.headers.get("headway_s", "").lower() for word in ("frame", "فریم"))
+    return rows.value("headway_s") / (_frame_rate(rows) if in_frames else 1)
+
+
 def _frame_rate(rows: Rows) -> Floats:
     if rows.source.frame_rate:
         return np.full(len(rows), rows.source.frame_rate)

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from roadstudy.readers.field_notes import fingerprints, group_numbers, is_stopwatch
 from roadstudy.readers.headways import timing
+from roadstudy.readers.headways.layouts import CLASS_LETTERS
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.values.numbers import Floats
-from roadstudy.readers.values.text import Mask, Texts, key, keys, map_distinct
+from roadstudy.readers.values.text import Mask, Texts, key, keys, map_distinct, shown
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.headways import HEADWAYS
-from roadstudy.schemas.vocabulary import ALL
+from roadstudy.schemas.vocabulary import ALL, CLASSES, UNKNOWN
 
 _GREEN = keys("green, start of green, green start, start, signal, سبز, شروع سبز, أخضر, بدایة الأخضر")
 Groups = NDArray[np.int64]
@@ -25,14 +26,14 @@ def add_vehicles(rows: Rows) -> None:
     for name in ("lane", "cycle", "green_start_s", "green_frame"):
         if name in rows:
             rows.texts[name] = _filled_down(rows, name)
-    timed = "headway_s" not in rows or rows.blank("headway_s").all()
-    times, green = timing.crossings_s(rows) if timed else (rows.value("headway_s"), np.full(len(rows), np.nan))
+    timed = "headway_s" not in rows or bool(rows.blank("headway_s").all())
+    times, green = timing.crossings_s(rows) if timed else (timing.given_headways_s(rows), np.full(len(rows), np.nan))
     given = rows.value("position")
     markers = (given == 0) | map_distinct(lambda text: key(text) in _GREEN, rows.text("vehicle_class"), bool)
     markers &= timed
     dates = _dates(rows) if timed else rows.dates()
     site, study, direction, lane = rows.sites(), rows.studies(dates), rows.directions(), rows.lanes()
-    classes, labels = rows.classes()
+    classes, labels = _classes(rows, markers)
     cycle = _cycles(rows, markers, timed)
     cycles = group_numbers(site, study, direction, dates, cycle)
     queues = group_numbers(cycles, lane)
@@ -79,6 +80,20 @@ def _filled_down(rows: Rows, name: str) -> Texts:
     if name == "lane" and (cells != "").mean() > 0.5:
         return rows.texts[name]
     return np.asarray(cells.mask(cells == "").ffill().fillna(""), object)
+
+
+def _classes(rows: Rows, markers: Mask) -> tuple[Texts, Texts]:
+    """Any class that is not known to be light is studied as heavy, so the user hears of each guess."""
+    classes, labels = rows.classes()
+    classes = np.where(rows.blank("vehicle_class") & (classes == labels), UNKNOWN, classes)
+    strange = sorted(set(pd.unique(classes[(classes == labels) & ~markers])) - {*CLASSES, ALL, *rows.source.classes})
+    meant = {label: CLASS_LETTERS.get(key(label), label) for label in strange}
+    remedy = "[classes] in source.toml can say otherwise"
+    if letters := [f"{label} as {name}" for label, name in meant.items() if name != label]:
+        rows.intake.note(f"read {', '.join(letters)}; {remedy}")
+    if own := [shown(label) for label, name in meant.items() if name == label]:
+        rows.intake.note(f"took {', '.join(own[:10])} for classes of their own, heavy unless listed as light; {remedy}")
+    return map_distinct(lambda name: meant.get(name, name), classes), labels
 
 
 def _dates(rows: Rows) -> Any:

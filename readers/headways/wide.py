@@ -8,14 +8,14 @@ import pandas as pd
 
 from roadstudy.readers.block import Block
 from roadstudy.readers.field_notes import group_numbers, take_from_title
-from roadstudy.readers.headways.layouts import LONG, number_in
+from roadstudy.readers.headways.layouts import CLASS_LETTERS, LONG, number_in
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.values.labels import known_class
 from roadstudy.readers.values.numbers import duration_s
 from roadstudy.readers.values.text import as_texts, key, map_distinct
 
-_LETTERS = {"c": "car", "b": "bus", "t": "truck", "h": "heavy", "m": "motorcycle", "v": "van"}
 _CELL = re.compile(r"(\D*?)[ (:]*(-?\d[\d.,:/]*)(?: ?(?:s|sec)\b)?(\D*)")
+_LANE = re.compile(r"(?:lane|خط|لاین|الحارة) ?(\w+)", re.IGNORECASE)
 _RISING_STEPS = 6
 
 
@@ -38,18 +38,21 @@ def unfold(block: Block) -> Rows:
     indexes = block.across["cell"]
     across = "cycle" if "position" in block.named else "position"
     rows = block.unfold(indexes, "cell", **{across: [number_in(block.headers[index]) for index in indexes]})
+    if classes := _class_columns(block):
+        rows.texts["vehicle_class"] = block.column(classes)
+    lanes = [_LANE.fullmatch(block.upper[index]) for index in indexes]
+    if all(lanes):
+        rows.texts["lane"] = np.tile(as_texts([lane[1] for lane in lanes if lane]), len(block))
     for name in ("site_id", "direction", "lane", "date", "study"):
         if name in rows:
             rows.texts[name] = rows.filled_down(name)
     rows = rows.take(np.flatnonzero(~rows.blank("cell")))
     rows.layout = LONG
-    cells = rows.texts.pop("cell")
-    values = map_distinct(lambda cell: _split(cell)[0], cells)
-    labels = map_distinct(lambda cell: _class_label(rows, _split(cell)[1]), cells)
-    if (labels != "").any() and "vehicle_class" not in rows:
-        rows.texts["vehicle_class"] = as_texts(np.where(labels == "", "car", labels))
-    elif (labels != "").any():
-        rows.texts["vehicle_class"] = as_texts(np.where(labels == "", rows.texts["vehicle_class"], labels))
+    cells, marks = rows.texts.pop("cell"), {*CLASS_LETTERS, *map(key, rows.source.classes)}
+    values = map_distinct(lambda cell: _split(cell, marks)[0], cells)
+    labels = map_distinct(lambda cell: _split(cell, marks)[1], cells)
+    if (labels != "").any():
+        rows.texts["vehicle_class"] = as_texts(np.where(labels == "", rows.texts.get("vehicle_class", "car"), labels))
     rows.texts["last_queued"] = map_distinct(lambda cell: "yes" * ("*" in cell), cells)
     rows.texts.pop("crossing_s", None)
     rows.texts.pop("headway_s", None)
@@ -57,18 +60,24 @@ def unfold(block: Block) -> Rows:
     return rows
 
 
-def _split(cell: str) -> tuple[str, str]:
-    found = _CELL.fullmatch(cell.replace("*", "").strip())
-    if found:
-        return found[2], (found[1] + found[3]).strip(" ()[]-")
-    return ("", cell) if known_class(cell) else (cell, "")
+def _split(cell: str, marks: set[str]) -> tuple[str, str]:
+    """The number and the class. Words that name no class stay with the number, which is then refused."""
+    text = cell.replace("*", "").strip()
+    found = _CELL.fullmatch(text)
+    value, label = (found[2], (found[1] + found[3]).strip(" ()[]-")) if found else ("", text)
+    return (value, label) if not label or known_class(label) or key(label) in marks else (text, "")
 
 
-def _class_label(rows: Rows, label: str) -> str:
-    if key(label) not in _LETTERS or key(label) in map(key, rows.source.classes):
-        return label
-    rows.intake.note(f"the mark {label} was read as {_LETTERS[key(label)]}; [classes] in source.toml can say otherwise")
-    return _LETTERS[key(label)]
+def _class_columns(block: Block) -> list[int]:
+    """A column of classes beside each column of times, headed `Class` or `Class 3`."""
+    meanings = LONG.vocabulary.meanings
+    numbered = [
+        index
+        for index in block.others
+        if any(meaning.name == "vehicle_class" for meaning in meanings(re.sub(r"\d", "", block.headers[index])))
+    ]
+    found = sorted([*block.repeats.get("vehicle_class", ()), *numbered])
+    return found if len(found) == len(block.across["cell"]) else []
 
 
 def _timing(rows: Rows, values: np.ndarray) -> str:

@@ -50,6 +50,10 @@ def describe(first_row: pd.Series, source: str, start_local: Any) -> dict[str, A
 
 def sheet_runs(checkpoint_times: pd.DataFrame) -> list[Run]:
     runs = []
+    # `DEPOT` and `Depot.` are one place; the commonest spelling stands for all.
+    written = checkpoint_times["checkpoint"]
+    place = [checkpoint_times["site_id"], written.str.casefold().str.rstrip(".").str.replace(" ", "")]
+    checkpoint_times = checkpoint_times.assign(checkpoint=written.groupby(place).transform(lambda own: own.mode()[0]))
     for _, rows in checkpoint_times.sort_values("sequence").groupby(RUN_KEY, observed=True):
         elapsed, distance = rows["elapsed_s"].to_numpy(float), rows["distance_km"].to_numpy(float)
         if elapsed[-1] > elapsed[0]:

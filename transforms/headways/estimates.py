@@ -1,6 +1,6 @@
 """Every PCE that a headway log can feed, for each class of one site."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -104,7 +104,7 @@ def _regressions(survey: Survey, approach: Approach, others: dict[str, Indexes])
     widths = widths_m(survey.rules)
     # A width only rescales its own class's PCE, so a class without one does not spoil the others.
     relative_widths = np.array([widths.get(name, widths[CAR]) / widths[CAR] for name in fitted])
-    fits = (
+    fits: tuple[Callable[[], Floats], ...] = (
         greens.webster,
         greens.branston,
         partial(greens.radhakrishnan, approach.saturation_flow_vphpl),

@@ -44,7 +44,7 @@ class Events:
     def usable(self, rows: Indexes) -> Indexes:
         """Those of these heavy vehicles whose extra delay is known."""
         survey = self._survey
-        return rows[survey.queued[rows] & self._usable[survey.queue[rows]]]
+        return np.asarray(rows[survey.queued[rows] & self._usable[survey.queue[rows]]])
 
     def lower_bound(self, rows: Indexes) -> bool:
         return self._approach.oversaturated and not self._carryover_known[rows].all()
@@ -63,7 +63,8 @@ class Events:
 
     def _own_share(self, values: Floats) -> Floats:
         sums = self._survey.by_queue(self._terms, values[self._terms])
-        return np.where(self._usable, ratio(sums, self._heavy_vehicles), np.nan)[self._survey.queue[self.rows]]
+        shares: Floats = np.where(self._usable, ratio(sums, self._heavy_vehicles), np.nan)
+        return np.take(shares, self._survey.queue[self.rows])
 
     def frame(self) -> pd.DataFrame:
         rows, approach = self.rows, self._approach
@@ -94,4 +95,4 @@ class Events:
         notes = [
             note_of([own, no_delay, bound]) for own in ("", _UNTIMED, NO_BASE, _GAPS) for bound in ("", LOWER_BOUND)
         ]
-        return np.array(notes, object)[2 * state + lower_bound.astype(int)]
+        return np.asarray(np.array(notes, object)[2 * state + lower_bound.astype(int)])

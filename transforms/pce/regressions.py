@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from roadstudy.schemas.errors import UsageError
 from roadstudy.transforms.delay.arguments import Floats, not_negative, positive
@@ -55,7 +55,7 @@ class Greens:
     def _moments(self, columns: Floats) -> Floats:
         size = columns.shape[1]
         sums = {(i, j): self.total(columns[:, i] * columns[:, j]) for i in range(size) for j in range(i + 1)}
-        return np.moveaxis([[sums[max(i, j), min(i, j)] for j in range(size)] for i in range(size)], -1, 0)
+        return np.array([[sums[max(i, j), min(i, j)] for j in range(size)] for i in range(size)]).T
 
     def _regress(self, lead: Floats, others: Floats, response: Floats) -> Floats:
         moments = self._moments(np.column_stack([lead, others, response]))
@@ -85,7 +85,7 @@ class Greens:
         return np.where(known & known[:, :1], pce, np.nan)[:, 1:]
 
 
-def _invertible(gram: Floats) -> tuple[Floats, Floats]:
+def _invertible(gram: Floats) -> tuple[Floats, NDArray[np.bool_]]:
     """Matrices that can be solved, and which unknowns they determine: none that is absent, and none if collinear."""
     identity = np.eye(gram.shape[-1])
     gram = np.nan_to_num(gram)

@@ -6,6 +6,7 @@ import pytest
 from drive_simulation import drive, gpx, latitude_at
 from pytest import approx
 
+from roadstudy.pipelines.kinds.floating_car import KIND
 from roadstudy.readers.contract import Upload
 from roadstudy.readers.floating_car import read
 from roadstudy.schemas.errors import UnreadableUpload
@@ -89,6 +90,11 @@ def test_checkpoint_sheets(reading, sheet):
     assert found.quarantine.empty
 
 
+def test_marks_of_distance_serve_as_checkpoints(reading):
+    passes = reading("run,distance_km,elapsed\n1,0,0\n1,0.5,60\n1,1,100\n").tables["checkpoint_times"]
+    assert list(passes["checkpoint"]) == ["0", "0.5", "1"]
+
+
 def test_a_slip_or_a_missed_checkpoint_costs_only_itself(reading):
     found = reading("checkpoint,elapsed,stopped_time\nA,0,\nB,9:00,5\nC,,10\nD,3:00,20\nE,4:00,0\n")
     passes = found.tables["checkpoint_times"]
@@ -169,3 +175,13 @@ def test_the_whole_pipeline_cuts_a_track_at_waypoints_and_counts_a_copy_once(lak
 def test_a_real_track(corpus):
     points = next(read(Upload(corpus / "gps-run" / "40-mph_2.csv"))).tables["track_points"]
     assert len(points) == 658 and points["speed_kmh"][0] == approx(3.6 * 17.6043)
+
+
+def test_the_field_sheets_can_be_filled_in(reading):
+    filled = {
+        "floating_car_runs": "A,2024-05-14,2,1,N,3:30,0:20,1,4,1,90\n",
+        "checkpoint_times": "A,2024-05-14,1,N,Gate,0,0:00,,\nA,2024-05-14,1,N,Bridge,1,1:30,0:10,1\n",
+        "route_checkpoints": "A,Gate,36,59.5\n",
+    }
+    for header, (table, lines) in zip(KIND.field_sheets.values(), filled.items(), strict=True):
+        assert len(reading(header + lines).tables[table]) == lines.count("\n")

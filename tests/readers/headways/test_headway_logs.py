@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from roadstudy.pipelines.kinds.headways import KIND
 from roadstudy.readers.contract import Upload
 from roadstudy.readers.headways import read
 from roadstudy.schemas.errors import UnreadableUpload
@@ -38,6 +39,11 @@ LAYOUTS = {
     "two header rows": "Position,Headway (s),\n,1,2\n1,3,2.8\n2,2.5,4.4 (bus)\n3,2,2.2\n",
     "positions across": "Cycle,1,2,3,4\n1,3,2.5,2,\n2,2.8,bus 4.4,2.2,-\n",
     "times across": "Position,C1,C2\n1,3,2.8\n2,5.5,7.2B\n3,7.5,9.4\n",
+    "letters": "cycle,type,headway\n1,C,3\n1,c,2.5\n1,C,2\n2,C,2.8\n2,B,4.4\n2,C,2.2\n",
+    "headways in frames": "fps,cycle,class,Headway (frames)\n10,1,car,30\n,1,car,25\n,1,car,20\n"
+    ",2,car,28\n,2,bus,44\n,2,car,22\n",
+    "lanes across": ",Lane 1,Lane 2\nPosition,Cycle 1,Cycle 1\n1,3,2.8\n2,2.5,4.4 bus\n3,2,2.2\n",
+    "numbered classes": "Position,Cycle 1,Class 1,Cycle 2,Class 2\n1,3,car,2.8,car\n2,2.5,car,4.4,bus\n3,2,car,2.2,car\n",
     "classes beside": "Position,Class,Headway,Class,Headway\n1,car,3,car,2.8\n2,car,2.5,bus,4.4\n3,car,2,car,2.2\n",
 }
 
@@ -86,6 +92,12 @@ def test_no_headway_spans_a_vehicle_that_is_missing_or_misread(reading):
     assert list(found.quarantine["line"]) == [3, 7]
 
 
+def test_stray_words_never_become_a_heavy_class_unnoticed(reading):
+    grid = reading("position,cycle 1\n1,3\n2,#DIV/0!\n3,about 2\n4,5 AB\n", classes={"AB": "bus"})
+    assert list(grid.quarantine["line"]) == [3, 4] and list(grid.tables["headways"]["vehicle_class"]) == ["car", "bus"]
+    assert "'cra'" in reading("cycle,class,headway\n1,car,3\n1,cra,2\n").notes[0]
+
+
 def test_a_log_without_queues_is_refused(reading):
     with pytest.raises(UnreadableUpload, match="where each queue begins"):
         reading("class,headway\ncar,2\ncar,2.1\n")
@@ -130,3 +142,10 @@ def test_the_whole_pipeline_counts_a_repeated_queue_once_and_shares_a_table_with
 def test_real_video_logs_are_read_whole(corpus):
     logs = sorted((corpus / "video-headways").glob("*.xlsx"))
     assert [len(next(read(Upload(path))).tables["headways"]) for path in logs] == [159, 133]
+
+
+def test_the_field_sheets_can_be_filled_in(reading):
+    lines = ["A,2024-05-14,1,1,1,bus,3,x,0", "A,2024-05-14,1,1,3 bus*,,,,,", "A,2024-05-14,1,100,175,25,bus,x"]
+    for header, line in zip(KIND.field_sheets.values(), lines, strict=True):
+        log = reading(f"{header}{line}\n").tables["headways"]
+        assert log[["site_id", "vehicle_class", "headway_s", "queued"]].to_numpy().tolist() == [["A", "bus", 3, True]]

@@ -120,6 +120,7 @@ def test_segments_from_checkpoints_with_missed_passes():
         for run, times in runs.items()
         for order, (name, time) in enumerate(times.items(), 1)
     )
+    passes.loc[3, "checkpoint"] = "a."
     found = results({"free_flow_speed_kmh": 40}, checkpoint_times=passes.assign(stopped_time_s=10))
     segments = found["travel_time_segments"][["runs", "sms_kmh", "delay_s", "stopped_delay_s"]]
     assert segments.to_numpy().tolist() == [[2, 30, 30, 10], [1, 24, 60, 10]]
@@ -140,7 +141,7 @@ def test_a_track_gives_back_its_drive(every_s, noise_m):
     row = found["floating_car_summary"].iloc[0]
     assert (row["direction"], row["stops"]) == ("N", 2)
     assert (row["length_km"], row["travel_time_s"]) == approx((1.5, 210), rel=0.02)
-    assert row["stopped_delay_s"] == approx(60, abs=1)
+    assert row["stopped_delay_s"] == approx(60, abs=2)  # A second for each stop.
     assert list(found["travel_time_stops"]["distance_km"]) == approx([0.6, 0.9], abs=0.02)
     assert list(found["travel_time_segments"]["stops"]) == [0, 2, 0]
     assert found["travel_time_traces"]["distance_km"].is_monotonic_increasing

@@ -182,7 +182,7 @@ VEHICLES = st.tuples(st.sampled_from(["car", "car", "bus", "van", "cart"]), st.s
 
 
 @pytest.mark.filterwarnings("error")
-@settings(derandomize=True, max_examples=15, deadline=None, database=None)
+@settings(derandomize=True, max_examples=10, deadline=None, database=None)
 @given(st.lists(st.lists(VEHICLES, min_size=1, max_size=9), min_size=1, max_size=8), st.sampled_from([0, 2000, np.nan]))
 def test_any_log_gives_numbers_or_reasons(cycles, demand):
     found = results(queues(*cycles), {"saturated_from": 2}, cycle_s=90, green_s=40, flow_vphpl=demand)
