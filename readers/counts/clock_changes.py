@@ -9,7 +9,8 @@ from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.source import Source
 
 _HOUR = HOUR_S * SECOND
-_NEAR = 7 * DAY_S * SECOND
+_DAY = DAY_S * SECOND
+_NEAR_DAYS = 2
 """Rows this near a change show whether a file repeats its rows anyway."""
 _SERIES = ("site", "sheet", "study", "direction", "lane", "label", "low")
 
@@ -53,13 +54,8 @@ class Clock:
         written, skipped = cells["start"], np.zeros(len(cells), bool)
         utc = written
         if self.written_in != "UTC":
-            codes, unique = pd.factorize(written)
-            known = np.where(unique == NO_TIME, 0, unique)
-            around = np.concatenate([known - _NEAR, known, known + _NEAR])
-            before, own, after = (self.utc(around) - around).reshape(3, -1)
-            utc = np.where(unique == NO_TIME, NO_TIME, unique + own).take(codes)
-            if (before != after).any():
-                near = np.flatnonzero((before != after).take(codes))
+            utc, near = self._by_day(written)
+            if len(near):
                 utc[near], skipped[near] = self._place_near_change(cells, near, events)
         stated = ~np.isnan(cells["offset"])
         if stated.any():
@@ -69,6 +65,23 @@ class Clock:
             local = pd.DatetimeIndex(_stamps(utc), tz="UTC").tz_convert(self.zone).tz_localize(None).asi8
             cells.put("start", stated | (self.written_in != self.zone), local)
         return np.asarray(skipped & ~stated)
+
+    def _by_day(self, times: Array) -> tuple[Array, Array]:
+        """UTC by each day's offset, and the positions of the times near a change, for which that will not do."""
+        if times.min() == NO_TIME:
+            known = np.flatnonzero(times != NO_TIME)
+            utc, near = np.array(times), known[:0]
+            if len(known):
+                utc[known], near = self._by_day(times[known])
+            return utc, known[near]
+        days = times // _DAY
+        first = int(days.min()) - _NEAR_DAYS
+        noons = np.arange(first, days.max() + _NEAR_DAYS + 1) * _DAY + _DAY // 2
+        offsets = self.utc(noons) - noons
+        days -= first + _NEAR_DAYS
+        changing = offsets[: -2 * _NEAR_DAYS] != offsets[2 * _NEAR_DAYS :]
+        near = np.flatnonzero(changing.take(days)) if changing.any() else days[:0]
+        return times + offsets[_NEAR_DAYS:].take(days), near
 
     def _place_near_change(self, cells: Cells, near: Array, events: bool) -> tuple[Array, Array]:
         part = cells.take(near)

@@ -13,7 +13,7 @@ from roadstudy.readers.counts.blocks import Block, cut_block, first_header, head
 from roadstudy.readers.counts.cells import Cells, distinct_codes
 from roadstudy.readers.counts.columns import TIMES
 from roadstudy.readers.counts.pieces import NotPlain, Pieces, open_pieces
-from roadstudy.readers.counts.plan import Planner
+from roadstudy.readers.counts.plan import COUNTED, Planner
 from roadstudy.readers.counts.reader import CountReader
 from roadstudy.readers.counts.row_roles import Roles, row_roles, test
 from roadstudy.readers.counts.spool import by_site
@@ -89,7 +89,10 @@ class _Table:
         return reader.readings(batches())
 
     def _pieces(self, columns: list[int]) -> Iterator[tuple[Grid, bool]]:
-        return self.pieces.after(self.header.row + 1, sorted(set(columns)), max(1, self.rows // len(self.plan.values)))
+        wanted = {index: index in self.plan.values for index in sorted(columns)}
+        return self.pieces.after(
+            self.header.row + 1, wanted, max(1, self.rows // max(1, len(self.plan.columns(*COUNTED))))
+        )
 
     def _blocks(self) -> Iterator[Block]:
         used = [index for name, index in self.plan.keys.items() if name != "serial"] + list(self.plan.values)

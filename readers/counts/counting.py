@@ -47,7 +47,8 @@ class Counting:
         cells.refuse(length < 1, "the interval does not end after its start")
         cells.refuse(cells["observed"] > 2 * length + HOUR_S, "observed for far longer than the interval lasts")
         self._refuse_codes(cells)
-        cells.put("value", cells["per_hour"], cells["value"] * length / HOUR_S if "per_hour" in cells else 0)
+        if cells["per_hour"].any():
+            cells.put("value", cells["per_hour"], cells["value"] * length / HOUR_S)
         cells.flag((length <= HOUR_S) & (cells["start"] % (HOUR_S * SECOND) > (HOUR_S - length) * SECOND), OFFSET)
         if "occupancy" in cells:
             self._scale_occupancy(cells)

@@ -2,7 +2,8 @@
 
 import gzip
 import io
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -26,7 +27,8 @@ _HEAD_BYTES, _HEAD_ROWS = 1 << 15, 500
 _GZIP = b"\x1f\x8b"
 _LABELS = pa.dictionary(pa.int32(), pa.string())
 _UNTIDY = r"[^ -~]|^[ =']| $|  "
-_BYTES_PER_CELL = 7
+_ISO_STAMP = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
+_USUAL_LINE_BYTES = 120
 
 
 class NotPlain(Exception):
@@ -36,8 +38,11 @@ class NotPlain(Exception):
 class Pieces(Protocol):
     head: Grid
 
-    def after(self, row: int, columns: Sequence[int], rows: int) -> Iterator[tuple[Grid, bool]]:
-        """Grids of about `rows` rows from the head's `row` on, and whether more follow. Other columns are blank."""
+    def after(self, row: int, columns: Mapping[int, bool], rows: int) -> Iterator[tuple[Grid, bool]]:
+        """Grids of about `rows` rows from the head's `row` on, and whether more follow.
+
+        `columns` says of each wanted column whether it holds measurements. The others may be left blank.
+        """
 
 
 def open_pieces(path: Path, source: Source, least_bytes: int) -> Pieces | None:
@@ -70,17 +75,18 @@ class _Text:
     def _open(self) -> io.BufferedIOBase:
         return gzip.open(self.path) if self.packed else self.path.open("rb")
 
-    def after(self, row: int, columns: Sequence[int], rows: int) -> Iterator[tuple[Grid, bool]]:
+    def after(self, row: int, columns: Mapping[int, bool], rows: int) -> Iterator[tuple[Grid, bool]]:
         assert self.head.lengths is not None
         line = int(self.head.lines[row])
         width = int(np.bincount(self.head.lengths[row:]).argmax())
-        size = rows * min(len(self.start) // len(self.head.lines) + 1, 16 * _BYTES_PER_CELL)
+        types = {index: self._quick_type(row, index, counted) for index, counted in columns.items() if index < width}
+        size = rows * min(len(self.start) // len(self.head.lines) + 1, _USUAL_LINE_BYTES)
         chunks = self._chunks(sum(map(len, self.start.splitlines(keepends=True)[: line - 1])), size)
 
         def following() -> tuple[Grid, bool, int] | None:
             chunk, more = next(chunks, (b"", False))
-            count = chunk.count(b"\n") + (not chunk.endswith(b"\n"))
-            return (self._grid(chunk, count, width, columns), more, count) if chunk else None
+            count = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n"))) + (not chunk.endswith(b"\n"))
+            return (self._grid(chunk, count, width, types), more, count) if chunk else None
 
         # Arrow parses the next piece while this one is unfolded.
         with ThreadPoolExecutor(1) as pool:
@@ -110,33 +116,44 @@ class _Text:
                     raise NotPlain
                 yield chunk, bool(ahead)
 
-    def _grid(self, chunk: bytes, lines: int, width: int, columns: Sequence[int]) -> Grid:
-        grid = self._split_in_arrow(chunk, lines, width, columns)
-        if grid is None:
-            known = None if self.start.isascii() else self.encoding.removesuffix("-sig")
-            grid = text_grid(decode(chunk, self.given_encoding or known)[0], self.head.delimiter)
-            grid.codes = np.pad(grid.codes, ((0, 0), (0, max(0, self.head.codes.shape[1] - grid.codes.shape[1]))))
+    def _grid(self, chunk: bytes, lines: int, width: int, quick: dict[int, Any]) -> Grid:
+        """By the quickest way that takes this piece: typed columns, columns of text, or the forgiving splitter."""
+        for types in (quick, dict.fromkeys(quick, _LABELS)):
+            if grid := self._split_in_arrow(chunk, lines, width, types):
+                return grid
+        known = None if self.start.isascii() else self.encoding.removesuffix("-sig")
+        grid = text_grid(decode(chunk, self.given_encoding or known)[0], self.head.delimiter)
+        grid.codes = np.pad(grid.codes, ((0, 0), (0, max(0, self.head.codes.shape[1] - grid.codes.shape[1]))))
         return grid
 
-    def _split_in_arrow(self, chunk: bytes, lines: int, width: int, columns: Sequence[int]) -> Grid | None:
+    def _quick_type(self, row: int, index: int, counted: bool) -> Any:
+        """Arrow tells stamps and whole numbers apart faster than their texts."""
+        texts = [text for text in self.head.cells[row:, index] if text]
+        if texts and all(map(_ISO_STAMP.fullmatch, texts)):
+            return pa.timestamp("s")
+        return pa.int64() if counted and all(map(str.isdigit, texts)) else _LABELS
+
+    def _split_in_arrow(self, chunk: bytes, lines: int, width: int, types: dict[int, Any]) -> Grid | None:
         """None unless every line is one row of the usual width, with no quote left over."""
         names, encoding = [str(index) for index in range(width)], self.encoding.removesuffix("-sig")
-        wanted = [index for index in columns if index < width]
+        named = {str(index): kind for index, kind in types.items()}
         try:
             table = pv.read_csv(
                 pa.BufferReader(chunk),
-                pv.ReadOptions(use_threads=False, block_size=len(chunk) + 1, column_names=names, encoding=encoding),
+                pv.ReadOptions(use_threads=False, block_size=2 << 20, column_names=names, encoding=encoding),
                 pv.ParseOptions(delimiter=self.head.delimiter, ignore_empty_lines=False),
-                pv.ConvertOptions(column_types=dict.fromkeys(names, _LABELS), include_columns=list(map(str, wanted))),
+                pv.ConvertOptions(column_types=named, include_columns=list(named), null_values=[""], check_utf8=False),
             )
+            arrays = {index: table[str(index)].combine_chunks().dictionary_encode() for index in types}
+            for array in arrays.values():
+                array.dictionary.validate(full=True)
         except (pa.ArrowException, UnicodeError):
             return None
-        arrays = {index: column.combine_chunks() for index, column in zip(wanted, table.columns, strict=True)}
-        if len(table) != lines or any(pc.any(pc.match_substring(a.dictionary, '"')).as_py() for a in arrays.values()):
+        if len(table) != lines:
             return None
         grid = _coded(self.head, arrays, lines)
         grid.lengths = np.broadcast_to(np.int64(width), lines)
-        return grid
+        return None if '"' in "".join(grid.values.tolist()) else grid
 
 
 def _open_quote(chunk: bytes) -> bool:
@@ -159,7 +176,7 @@ class _Parquet:
         self.head = grid_of_rows([self.names, *zip(*map(_texts, first.columns), strict=True)])
         self.head.typed, self.head.lengths, self.head.how = True, None, {"format": "Parquet"}
 
-    def after(self, row: int, columns: Sequence[int], rows: int) -> Iterator[tuple[Grid, bool]]:
+    def after(self, row: int, columns: Mapping[int, bool], rows: int) -> Iterator[tuple[Grid, bool]]:
         import pyarrow.parquet as pq
 
         if row != 1:
@@ -175,6 +192,8 @@ class _Parquet:
 
 
 def _texts(values: Any) -> list[str]:
+    if values.type == pa.timestamp("s") and not values.null_count:
+        return list(values.cast(pa.string()).to_numpy(zero_copy_only=False).tolist())
     if pa.types.is_float32(values.type) or (pa.types.is_timestamp(values.type) and not values.type.tz):
         values = pc.replace_substring_regex(values.cast(pa.string()), r"(:\d\d)\.0+$", r"\1")
     if not pa.types.is_string(values.type) or values.null_count:
@@ -189,12 +208,12 @@ def _coded(head: Grid, arrays: dict[int, Any], rows: int) -> Grid:
     """A grid like `head`, from dictionary arrays by column."""
     texts = {index: ["", *_texts(array.dictionary)] for index, array in arrays.items()}
     merged, values = distinct(as_texts([text for column in texts.values() for text in column]))
-    codes, first = np.zeros((rows, head.codes.shape[1]), np.int32, order="F"), 0
+    codes, first = np.zeros((rows, head.codes.shape[1]), np.intp, order="F"), 0
     for index, array in arrays.items():
         places = array.indices.cast(pa.int32())
-        own = np.roll(merged[first : first + len(texts[index])], -1).astype(np.int32)
+        own = np.roll(merged[first : first + len(texts[index])], -1)
         own.take((places.fill_null(-1) if places.null_count else places).to_numpy(), out=codes[:, index], mode="wrap")
         first += len(own)
-    script = head.arabic_script or any(ARABIC_SCRIPT.search(text) for text in values if not text.isascii())
+    script = head.arabic_script or (not (joined := "".join(values)).isascii() and bool(ARABIC_SCRIPT.search(joined)))
     lines = np.arange(1, rows + 1)
     return replace(head, codes=codes, values=as_texts(values), lines=lines, arabic_script=script, ends_mid_line=False)

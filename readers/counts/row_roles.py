@@ -56,7 +56,7 @@ def test(grid: Grid, codes: Array, passes: Callable[[str], object]) -> Array:
     result[0] = False
     present = np.flatnonzero(result)
     result[present] = [bool(passes(text)) for text in grid.values[present].tolist()]
-    return result.take(codes)
+    return result.take(codes) if result.any() else np.zeros(codes.shape, bool)
 
 
 def _is_anchor(text: str) -> bool:

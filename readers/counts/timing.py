@@ -1,15 +1,17 @@
 """When each row, and each column across it, was counted."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from roadstudy.readers.counts.body import Body, faults, first_places
 from roadstudy.readers.counts.cells import DAY_S, HOUR_S, NO_TIME, SECOND, Array, group_ids
 from roadstudy.readers.counts.facets import Heading, as_clock
 from roadstudy.readers.stamps import Stamps
-from roadstudy.readers.values.dates import is_date
+from roadstudy.readers.values.dates import FIRST_YEAR, LAST_YEAR, is_date
 from roadstudy.readers.values.numbers import duration_s
 from roadstudy.readers.values.text import as_texts, map_distinct, words
 from roadstudy.schemas.errors import UnreadableUpload
@@ -23,11 +25,9 @@ _PARTS = ("start", "end", "date", "end_date", "year", "month", "day_of_month", "
 _MEAN_MONTH_DAYS = range(28, 32)
 
 
-@dataclass
-class RowTimes:
-    clock_s: Array
-    """The time of day as written; NaN for a date alone."""
-    dated: bool = True
+class RowTimes(NamedTuple):
+    has_clock: bool
+    has_date: bool
 
 
 def read_row_times(body: Body, need_date: bool = True) -> RowTimes:
@@ -65,9 +65,10 @@ def _read(body: Body, picked: Array, spread: Array | None, need_date: bool) -> R
         texts["date"] = np.full(len(picked), _ANY_DAY, object)
     name = next((name for name in ("start", "end", "date") if name in texts and not clocks_across), None)
     stamps = _stamps(body, texts, name, picked, spread, need_date)
-    if spread is not None and name != "date" and np.nanmin(stamps.clock_s, initial=DAY_S) >= HOUR_S:
-        if np.nanmax(stamps.clock_s, initial=0) in range(HOUR_S, 13 * HOUR_S):
-            return _read(body, np.arange(len(base)), None, need_date)
+    written = stamps.clock_s[~np.isnan(stamps.clock_s)]
+    if spread is not None and len(written) and written.min() >= HOUR_S and written.max() < 13 * HOUR_S:
+        # Perhaps a 12-hour clock, which only the order of the rows can tell.
+        return _read(body, np.arange(len(base)), None, need_date)
 
     base["start"] = per_row(stamps.local.astype("datetime64[us]").view(np.int64))
     if not np.isnan(stamps.offset_s).all():
@@ -77,9 +78,9 @@ def _read(body: Body, picked: Array, spread: Array | None, need_date: bool) -> R
         length = _until(stamps, _stamps(body, texts, "end", picked, spread, need_date))
     if not np.isnan(length).all():
         base["length"] = per_row(_whole_length(length))
-    elif name and not np.isnan(stamps.clock_s).all():
+    elif len(written):
         base["ends"] = _marks_ends(body, stamps.clock_s, name == "end")
-    return RowTimes(per_row(stamps.clock_s) if len(base) <= _MANY_ROWS else stamps.clock_s, stamps.dated)
+    return RowTimes(len(written) > 0, stamps.dated)
 
 
 def _texts(body: Body, picked: Array) -> dict[str, Array]:
@@ -102,6 +103,8 @@ def _has_dates(texts: dict[str, Array]) -> bool:
 def _stamps(
     body: Body, texts: dict[str, Array], name: str | None, picked: Array, spread: Array | None, need_date: bool
 ) -> Stamps:
+    if name and name != "date" and spread is not None and (stamps := _all_iso(texts[name])):
+        return stamps
     date = "end_date" if name == "end" and "end_date" in texts else "date"
     wanted = {"start": name, "date": date if name != "date" else None, "weekday": "weekday"}
     rows = body.rows(
@@ -119,6 +122,21 @@ def _stamps(
         at_fault = (name or "date") if column == "start" else date
         body.refuse(mask if spread is None else mask[spread], at_fault, reason)
     return stamps._replace(local=np.where(rows.ok, stamps.local, np.datetime64("NaT")))
+
+
+def _all_iso(texts: Array) -> Stamps | None:
+    """Many stamps at once, if each is a Gregorian date and a time in ISO's form, without a zone."""
+    written = pa.array(texts, pa.string())
+    if pc.min(pc.binary_length(written)).as_py() < len("2024-05-14 08:00"):
+        return None
+    try:
+        local = written.cast(pa.timestamp("s")).to_numpy().astype("datetime64[us]")
+    except pa.ArrowInvalid:
+        return None
+    if local.min() < np.datetime64(str(FIRST_YEAR)) or local.max() > np.datetime64(str(LAST_YEAR)):
+        return None
+    nothing = np.full(len(local), np.nan)
+    return Stamps(local, nothing.astype("datetime64[us]"), nothing, True, local.view(np.int64) % DAY / SECOND)
 
 
 def _until(start: Stamps, end: Stamps) -> Array:
@@ -168,7 +186,7 @@ def read_lengths(body: Body, times: RowTimes | None) -> None:
         base["likely_length"] = next((h.period_s for h in across if h.period_s), None) or _titled_length(body)
     if body.source.interval_s:
         base.put("length", np.isnan(base["length"]), body.source.interval_s)
-    elif times and np.isnan(times.clock_s).all() and not any(heading.clock for heading in across):
+    elif times and not times.has_clock and not any(heading.clock for heading in across):
         _refuse_months(body)
         base.put("length", np.isnan(base["length"]), DAY_S)
     if "observed_s" in body:

@@ -208,7 +208,8 @@ def _occupancies(body: Body, index: int) -> tuple[Array, Array]:
     codes = body.block.codes[:, index]
     values, reasons = body.numbers("occupancy", codes, body.plan.headers[index])
     unusable = (reasons != 0) | (values > 100) | (values < 0)
-    shown_as_percent = body.grid.percent_cells and np.nanmax(values, initial=0) <= 1
+    # A workbook cell that shows 15% holds 0.15.
+    shown_as_percent = body.grid.typed and np.nanmax(values, initial=0) <= 1 and bool(body.grid.percentages())
     if body.plan.values[index].percent and not shown_as_percent:
         values = values / 100
     return np.where(unusable, np.nan, values), unusable & (values != -1)

@@ -67,7 +67,7 @@ def _read_times(body: Body, of_speeds: bool) -> Array:
     titled = bool(body.facts.dates) and "start" in body
     times = timing.read_row_times(body, need_date=not of_speeds or titled)
     base["length"], base["ends"] = np.nan, False
-    timed = not np.isnan(times.clock_s).all()
+    timed = times.has_clock
     has_clock = (base["start"] != NO_TIME) & timed
     if not of_speeds:
         if not timed:
@@ -77,7 +77,7 @@ def _read_times(body: Body, of_speeds: bool) -> Array:
                 '[columns]\nvehicles = ""\n',
             )
         body.refuse(~has_clock, "start", "no time")
-    dated = (base["start"] != NO_TIME) & times.dated
+    dated = (base["start"] != NO_TIME) & times.has_date
     if not timed and dated.any():
         years = year_and_month(base["start"][dated].view("datetime64[us]"), body.settings.calendar)[0]
         names, which = np.unique(years, return_inverse=True)
