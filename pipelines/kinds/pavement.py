@@ -21,6 +21,7 @@ STEPS = (
         "transforms.pavement.sections:describe_sections",
         inputs=(PANEL_RATINGS, PAVEMENT_MEASURES),
         lookups=(SPEED_SUMMARY,),
+        only_sites_of=(PANEL_RATINGS, PAVEMENT_MEASURES),
         outputs=(PSR_SECTIONS,),
         site_facts=("length_km", "surface"),
         settings=("pavement", "speeds"),

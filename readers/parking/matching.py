@@ -93,9 +93,11 @@ def _slips(letters: Letters, shortest: NDArray[np.int64]) -> Iterator[Variant]:
 
 def _lookup(these: Letters, rows: NDArray[np.intp], those: Letters, other_rows: NDArray[np.intp]) -> NDArray[np.int64]:
     """Pairs of rows with one fingerprint. Two rows of each side are enough to show that a match is not the only one."""
+    rows = rows[pd.Index(these[rows]).isin(those[other_rows])]
+    if not len(rows):
+        return np.empty((2, 0), dtype=np.int64)
+    other_rows = other_rows[pd.Index(those[other_rows]).isin(these[rows])]
     left = pd.DataFrame({"print": these[rows], "row": rows})
     right = pd.DataFrame({"print": those[other_rows], "other": other_rows})
-    left = left[left["print"].isin(right["print"])]
-    right = right[right["print"].isin(left["print"])]
     pairs = left.groupby("print").head(2).merge(right.groupby("print").head(2), on="print")
     return np.asarray(pairs[["row", "other"]].to_numpy(np.int64).T)

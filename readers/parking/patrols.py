@@ -33,7 +33,7 @@ def sightings_of(rows: Rows) -> pd.DataFrame:
     seen["state"] = np.where((rows.text("plate") == "") & (rows.texts["plate"] != ""), MISSED, states[cell])
     seen["cell"], placed = cell, rows.ok & (bay != UNKNOWN)
     if (spaces := side_fact(rows, SPACES)) is not None and ("spaces" in rows or len(set(block)) == 1):
-        seen["spaces"] = spaces
+        seen["spaces"] = _agreed(pd.Series(spaces), [sites, block, seen["time_local"].dt.normalize()])
     _settle_blanks(rows, seen)
     _follow_dittos(rows, seen)
     rows.refuse(seen["state"] == DITTO, "plate", "a ditto mark with nothing before it")
@@ -107,14 +107,24 @@ def _times(rows: Rows, sites: Texts, bay: Texts) -> Times:
     times = rows.instants("time", series=[bay] if bay_by_bay else [], events=True).local
     if "round" not in rows:
         return times
-    rounds = pd.Series(np.where(rows.text("round") == "", None, rows.text("round")))
+    rounds = pd.Series(rows.text("round")).mask(rows.blank("round"))
     starts = pd.Series(times).groupby([sites, times.astype("datetime64[D]"), rounds]).transform("min")
     return np.asarray(starts.fillna(pd.Series(times)).to_numpy("datetime64[us]"))
+
+
+def _agreed(figures: pd.Series, groups: list[object]) -> pd.Series:
+    """The figure that most of a group's rows give. Another may be a plate that slipped sideways."""
+    usual = figures.groupby(groups).transform("median")
+    agreeing = (figures == usual).groupby(groups).transform("sum")
+    return usual.where(2 * agreeing > figures.groupby(groups).transform("count"))
 
 
 def _settle_blanks(rows: Rows, seen: pd.DataFrame) -> None:
     """In a grid, a round with nothing written was missed. Any other blank is an empty bay."""
     blank = seen["state"] == BLANK
+    if blank.all():
+        rows.drop(blank)
+        return
     if not blank.any():
         return
     missed = blank.groupby([seen["site_id"], seen["time_local"]], dropna=False).transform("all") & bool(rows.labels)
@@ -129,15 +139,11 @@ def _settle_blanks(rows: Rows, seen: pd.DataFrame) -> None:
 
 
 def _follow_dittos(rows: Rows, seen: pd.DataFrame) -> None:
-    """A ditto repeats the cell before it on its line, or the last entry for its bay."""
+    """A ditto repeats the last round's entry on its line of a grid, or for its bay in a list."""
     if not (seen["state"] == DITTO).any():
         return
-    made = seen[seen["state"] != MISSED]
-    if "time" in rows.labels:
-        series = [rows.lines[made.index]]
-    else:
-        made = made.sort_values("time_local", kind="stable")
-        series = [made[name] for name in _VISIT[:3]]
+    made = seen[seen["state"] != MISSED].sort_values("time_local", kind="stable")
+    series = [rows.lines[made.index]] if "time" in rows.labels else [made[name] for name in _VISIT[:3]]
     source = made.index.to_series().where(made["state"] != DITTO).groupby(series).ffill().dropna().astype("int64")
     for name in ("state", "cell"):
         seen.loc[source.index, name] = seen[name].to_numpy()[source]

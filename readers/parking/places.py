@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 import numpy as np
 import pandas as pd
 
+from roadstudy.readers.intake import Intake
 from roadstudy.readers.parking.plates import could_be_plate, plate_key
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.values.text import Texts, map_distinct
@@ -21,7 +22,7 @@ def labels(cells: Texts, digest: Callable[[str], str], plates: Collection[str] =
         spelled = plate_key(text)
         if could_be_plate(text) or (len(spelled) > _LONGEST_SHORT_LABEL and spelled in plates):
             return "#" + digest(f"place {spelled}")
-        return text.removesuffix(".0") or UNKNOWN
+        return UNKNOWN if Intake.placeholder(text) else text.removesuffix(".0")
 
     return map_distinct(label, cells)
 

@@ -17,7 +17,6 @@ def sections(tmp_path):
         "site_id,rater,rating\nA,p,4\nA,q,4.5\nA,r,3.5\nB,p,2\nB,q,1\n",
         "section,rater,PSR,speed\nA,p,4,50\nA,q,4.5,50\nA,r,3.5,50\nB,p,2,50\nB,q,1,50\n",
         "section,score\nA,4\nA,4.5\nA,3.5\nB,2\nB,1\n",
-        "section,rater,run,rating\nA,p,1,3.8\nA,p,2,4.2\nA,q,1,4.5\nA,r,1,3.5\nB,p,1,2\nB,q,1,1\n",
         "section,lanes,Rater 1,Rater 2,Rater 3,Mean\nA,2,4,4.5,3.5,4\nB,2,2,1,,1.5\nMean,,3,2.75,3.5,\n",
         "section,1,2,3\nA,4,4.5,3.5\nB,2,1,-\n",
         "No,section,Ali,Sara,Omid,width,remarks\n1,A,4,4.5,3.5,3.6,fine\n2,B,2,1,,3.6,\n",
@@ -26,12 +25,18 @@ def sections(tmp_path):
         "قطعه;ارزیاب ۱;ارزیاب ۲;ارزیاب ۳\nA;۴;۴٫۵;۳٫۵\nB;۲;۱;\n",
     ],
 )
-def test_every_layout_of_one_panel(sections, text):
-    rows = sections(text)
+def test_every_layout_of_one_panel(tmp_path, text):
+    tables = read(tmp_path, "pavement", text)[0].tables
+    ratings = tables["panel_ratings"].groupby(["site_id", "rater"])["rating"].mean()
+    assert ratings.groupby("site_id").agg(sorted).to_dict() == {"A": [3.5, 4, 4.5], "B": [1, 2]}
+    assert "sms_kmh" not in set(tables.get("pavement_measures", {"measure": []})["measure"])
+
+
+def test_psr_and_its_interval_count_each_rater_once(sections):
+    rows = sections("section,rater,run,rating\nA,p,1,3.8\nA,p,2,4.2\nA,q,1,4.5\nA,r,1,3.5\nB,p,1,2\nB,q,1,1\n")
     assert rows[["psr", "raters"]].to_numpy().tolist() == [[4, 3], [1.5, 2]]
     assert rows.loc["A", ["psr_ci_low", "psr_ci_high"]].tolist() == approx([4 - 4.3027 * 0.5 / 3**0.5, 5], abs=1e-4)
     assert "small panel" in rows.loc["A", "note"]
-    assert rows["sms_kmh"].isna().all()
 
 
 def test_summarised_sections_give_site_facts(tmp_path):

@@ -9,6 +9,7 @@ from roadstudy.transforms.parking.rounds import SITE_DATE
 from roadstudy.transforms.parking.stays import retention
 
 _MOST_SHARED_BAYS = 0.2
+_LEAST_MARKED = 0.75
 
 
 def supply(seen: pd.DataFrame, rounds: pd.DataFrame) -> pd.DataFrame:
@@ -17,11 +18,14 @@ def supply(seen: pd.DataFrame, rounds: pd.DataFrame) -> pd.DataFrame:
     rows = seen.assign(day=day.to_numpy()[seen["round"]])
     by_block = rows.groupby(["day", "block"])["spaces"].max().astype("float64")
     stated = by_block.groupby("day").sum().mask(by_block.isna().groupby("day").any())
-    cars = rows[rows["state"].isin([PARKED, UNREAD])]
+    cars = rows[rows["state"].isin([PARKED, UNREAD]) & (rows["bay"] != UNKNOWN)]
     # A "bay" that often holds several vehicles is a block, and says nothing of the supply.
     shared = cars.duplicated(["place", "round"]).groupby(cars["day"]).mean() > _MOST_SHARED_BAYS
-    unmarked = (rows["bay"] == UNKNOWN).groupby(rows["day"]).any()
-    bays = rows.groupby("day")["place"].nunique().mask(unmarked | shared.reindex(unmarked.index, fill_value=False))
+    # A few vehicles outside the bays add to the demand, not to the supply.
+    marked = rows["bay"] != UNKNOWN
+    unmarked = marked.groupby(rows["day"]).mean() < _LEAST_MARKED
+    bays = rows["place"].where(marked).groupby(rows["day"]).nunique()
+    bays = bays.mask(unmarked | shared.reindex(unmarked.index, fill_value=False))
     return pd.DataFrame({"spaces": day.map(stated), "bays": day.map(bays)}, dtype="float64")
 
 

@@ -59,6 +59,8 @@ def into_rounds(sightings: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _round_times(seen: pd.DataFrame) -> pd.Series:
     """Where the crew noted the minute of each sighting, the start of its round; else the time as it is."""
     seconds = seen["time_local"].to_numpy("datetime64[s]").view(np.int64)
+    if (np.diff(np.unique(seconds)) > _LONGEST_WALK_STEP_S).all():
+        return seen["time_local"]
     rows = pd.DataFrame({"site": pd.factorize(seen["site_id"])[0], "second": seconds}, index=seen.index)
     vehicle = seen.groupby(["place", "plate_hash"], sort=False).ngroup()
     in_order = rows["second"].sort_values(kind="stable")

@@ -68,7 +68,7 @@ def sample_size_needed(*, sd_kmh: float, tolerance_kmh: float, confidence: float
     """Vehicles that hold the mean speed to ± the tolerance: (z × sd / tolerance)², rounded up."""
     if not (sd_kmh >= 0 and tolerance_kmh > 0):
         raise ValueError("sd_kmh must be 0 or more, and tolerance_kmh above 0")
-    return math.ceil((ndtri(_upper_tail(confidence)) * sd_kmh / tolerance_kmh) ** 2)
+    return math.ceil((float(ndtri(_upper_tail(confidence))) * sd_kmh / tolerance_kmh) ** 2)
 
 
 def describe(

@@ -28,19 +28,33 @@ def summary(tables):
 @pytest.mark.parametrize(
     "text",
     [
-        GRID + "1,KA101,KA101,KA101,-\n2,-,MB772,RC553,RC553\n",
+        "09:45,09:30,09:15,09:00,bay\n-,=,=,KA101,1\n=,RC553,MB772,-,2\n",
         GRID + '1,ka 101,",",\n2,,MB-772,RC553,〃\n',
         "جایگاه,۰۹:۰۰,۰۹:۱۵,۰۹:۳۰,۰۹:۴۵\n۱,۱۲ب۳۴۵ ایران ۶۷,12 ب 345-67,ایضا,خالی\n۲,-,٤٥ي٧٨٩,55ی111,55 ي 111\n",
         "time,Bay 1,Bay 2\n09:00,KA101,-\n09:15,=,MB772\n09:30,=,RC553\n09:45,-,=\n",
         "time,bay,plate\n9:00,1,KA101\n9:15,1,do\n,2,MB772\n9:30,1,KA101\n,2,RC553\n9:45,2,RC553\n",
         "bay,time,plate\n1,9:00,KA101\n1,9:15,KA101\n1,9:30,KA101\n2,9:15,MB772\n2,9:30,RC553\n2,9:45,RC553\n",
-        "Spaces:,2\n\n09:00,09:15,09:30,09:45\nKA101,MB772,KA101,RC553\n,KA101,RC553,\n",
         'time,plates,spaces\n9:00,KA101,2\n9:15,"MB772, KA101",2\n9:30,RC553; KA101,2\n9:45,RC553,2\n',
         "round,time,bay,plate\n1,9:00,1,KA101\n2,9:15,1,KA101\n2,9:17,2,MB772\n3,9:30,1,KA101\n3,9:31,2,RC553\n"
         "4,9:45,2,RC553\n4,9:45,2,RC553\n",
     ],
 )
-def test_every_layout_of_one_survey(patrol, text):
+def test_every_layout_of_one_survey(tmp_path, text):
+    (reading,) = read(tmp_path, "parking", text, **DAY)
+    seen = reading.tables["parking_sightings"].drop_duplicates(["bay", "time_local", "slot"])
+    minutes = seen["time_local"].dt.minute.groupby(seen["plate_hash"]).agg(sorted)
+    assert sorted(minutes) == [[0, 15, 30], [15], [30, 45]]
+    assert reading.quarantine.empty
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        GRID + "1,KA101,KA101,KA101,-\n2,-,MB772,RC553,RC553\n",
+        "Spaces:,2\n\n09:00,09:15,09:30,09:45\nKA101,MB772,KA101,RC553\n,KA101,RC553,\n",
+    ],
+)
+def test_results_with_marked_and_unmarked_bays(patrol, text):
     tables = patrol(text)
     assert tables["parking_accumulation"]["parked"].tolist() == [1, 2, 2, 1]
     assert durations(tables) == [15, 30, 45]
@@ -156,6 +170,7 @@ def test_lookalike_scripts_spell_one_plate():
     ("text", "remedy"),
     [
         ("plate,time,in,out\nKA101,9:00,9:00,9:40\n", "entries and exits"),
+        ("time,bay,plate\n9:00,1,\n9:15,1,\n", "no observations"),
         ("KA101,09:00,09:40\nMB772,09:05,10:10\n", "no header"),
         (GRID + "1,12,14,9,3\n2,5,6,7,8\n", "small numbers"),
     ],

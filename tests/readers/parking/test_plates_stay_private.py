@@ -48,11 +48,11 @@ def mistakes():
     yield csv([HEADER, *ROWS]).replace("ZQX1945", '"ZQX1945', 1)
     yield csv([["time", "vehicles"], *([row[2], row[-1]] for row in ROWS)])
     yield csv([["time", "vehicles"], *(["09:00", plate] for plate in ("1945", "5678", "319", "4410"))])
+    yield "time,plate,spaces\n09:00,4410,20\n09:00,20,1945\n09:15,4410,20\n"
     for column in range(5):
         yield csv([HEADER, *(swapped(row, column) for row in ROWS)])
         yield csv([HEADER, *(row[:column] + row[column + 1 :] for row in ROWS)])
-        for at in (0, 2, 3):
-            yield csv([HEADER, *ROWS, swapped(ROWS[at], column)])
+        yield csv([HEADER, *ROWS, *(swapped(ROWS[at], column) for at in (0, 2, 3))])
         yield csv([HEADER, *ROWS[1:4], [*ROWS[0][:column], PLATES[0], *ROWS[0][column + 1 : -1], ""]])
 
 
