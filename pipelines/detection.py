@@ -52,6 +52,8 @@ def guess_kind(upload: Upload) -> Guess:
     times = sum(bool(re.search(r"\d:\d\d", text)) for text in texts)
     # Times and little else are a count.
     scores["counts"] += _TELLING_WEIGHT * (times > 3 and max(scores.values()) < _TELLING_WEIGHT) + 0.01
+    if _TELLING["speeds"] & set(map(key, labels)) and not _TELLING["counts"] & set(map(key, labels)):
+        scores["speeds"] = max(scores["speeds"], scores["counts"] + 0.01)
     likely = sorted((name for name in kinds if scores[name] > 0), key=lambda name: -scores[name])[:3]
     plates = sum(bool(_PLATE.fullmatch(text)) for text in texts) > max(2, len(texts) / 10)
     if likely[0] == "parking":

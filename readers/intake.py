@@ -126,7 +126,7 @@ class Intake:
 
     def decimal_mark(self, grid: Grid) -> str:
         """The mark that other numbers of the sheet show, or ""."""
-        return "" if grid.typed else decimal_mark_shown(grid.values[:20_000])
+        return decimal_mark_shown(text for text in grid.values[:20_000] if "," in text or not grid.typed)
 
     def dates(
         self, texts: Texts, grid: Grid, lines: ArrayLike, facts: Facts | None = None, weekdays: Texts | None = None

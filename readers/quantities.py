@@ -111,29 +111,27 @@ def _minutes_typed_as_hours(rows: "Rows") -> bool:
     return True
 
 
-def _decimal_mark(rows: "Rows", column: Column, texts: list[str]) -> str:
-    """Evidence from the column first, then from the file."""
-    texts = [
-        (found[1] or found[4]) if (found := _WITH_UNIT.fullmatch(text)) else text
-        for text in texts
-        if text[-1:] > "9" or "%" in text
-    ] + texts
+def _decimal_mark(rows: "Rows", column: Column, cells: list[str]) -> str:
+    """The setting, then the column's evidence, then the file's, then custom."""
+    with_units = (_WITH_UNIT.fullmatch(text) for text in cells if text[-1:] > "9" or "%" in text)
+    texts = [*cells, *(found[1] or found[4] for found in with_units if found)]
     doubtful = [text for text in texts if numbers.has_two_readings(text)]
-    grid = rows.grid
     if not doubtful:
         return "."
-    written = doubtful[0][-4]
-    counts = column.type == "int" or (column.unit.startswith(("veh", "pc")) and stored_unit(column) is None)
-    mark = rows.source.decimal or grid.decimal or numbers.decimal_mark_shown(texts)
-    if grid.typed and all(text[-4] == "." for text in doubtful):
-        mark = "." if not counts else mark or numbers.decimal_mark_by_size(texts, column.maximum) or "."
-    if written == "." and grid.delimiter == "," and not counts:
-        mark = mark or "."
-    mark = mark or numbers.decimal_mark_by_size(texts, column.maximum) or rows.intake.decimal_mark(grid)
-    if not mark and counts and not all(text.endswith("000") for text in doubtful):
-        mark = "." if written == "," or (grid.delimiter != ";" and column.type != "int") else ","
-    if not mark and written == "." and grid.delimiter != ";":
-        mark = "."
+    grid, written = rows.grid, doubtful[0][-4]
+    counted = column.type == "int" or (column.unit.startswith(("veh", "pc")) and stored_unit(column) is None)
+    # A workbook's own numbers come with a point and no zeros at the end; the rest was typed as text.
+    if grid.typed and not counted and all(text[-4] == "." and text[-1] != "0" for text in doubtful):
+        return "."
+    mark = (
+        rows.source.decimal
+        or grid.decimal
+        or numbers.decimal_mark_shown(texts)
+        or ("." if (written, grid.delimiter, counted) == (".", ",", False) else "")
+        or numbers.decimal_mark_by_size(texts, column.maximum)
+        or rows.intake.decimal_mark(grid)
+        or _customary_mark(doubtful, column, counted, grid.delimiter)
+    )
     if not mark:
         line = rows.lines[np.argmax([doubtful[0] in text for text in rows.text(column.name)])]
         example = "a number" if rows.layout.private else shown(doubtful[0])
@@ -144,3 +142,15 @@ def _decimal_mark(rows: "Rows", column: Column, texts: list[str]) -> str:
         )
     rows.intake.how["decimal mark"] = mark
     return mark
+
+
+def _customary_mark(doubtful: list[str], column: Column, counted: bool, delimiter: str) -> str:
+    """Vehicles are not counted in thousandths, and a point is a decimal point unless semicolons hint otherwise."""
+    written = doubtful[0][-4]
+    if not counted:
+        return "." if written == "." and delimiter != ";" else ""
+    if all(text.endswith("000") for text in doubtful):
+        return "." if delimiter == "," else ""
+    if written == "," or delimiter == ";" or column.type == "int":
+        return ".,".replace(written, "")
+    return "." if max(map(number, doubtful)) >= 10 else ""

@@ -93,7 +93,7 @@ def _first_data_row(grid: Grid, namer: Namer, header: Header) -> int:
     """With `header` given, rows above the first that has a number in its place are a title or the old header."""
     body = Body(grid, namer.layout, header, np.arange(min(len(grid.codes), TITLE_ROWS)))
     numbers = body.numeric.sum(axis=1)
-    return int(np.argmax(2 * numbers > numbers.max())) if body.typed else 0
+    return int(np.argmax(2 * numbers > numbers.max()))
 
 
 def _under_each_header(
@@ -108,11 +108,13 @@ def _under_each_header(
     keep = np.ones(end, bool)
     for index in _rows_like(grid, header_row, start):
         same = np.array_equal(grid.codes[index], grid.codes[header_row])
-        again = header if same and not header.across else header_at(grid, namer, index)
+        under_data = 2 * sum(text[:1].isdigit() for text in grid.row(index - 1)) >= grid.filled[index - 1].sum()
+        again = header if same and (under_data or not header.across) else header_at(grid, namer, index)
         if again is None or namer.layout.lacking(again.present) or len(again.repeats) < len(header.repeats) / 2:
             continue
         keep[index] = False
-        if again.rows == 2 or np.array_equal(grid.codes[index - 1], grid.codes[header_row - 1]):
+        upper_repeats = header_row > 0 and np.array_equal(grid.codes[index - 1], grid.codes[header_row - 1])
+        if not under_data and (again.rows == 2 or (upper_repeats and header.across)):
             keep[index - 1] = False
         if again != header or grid.filled[index - 1].sum() < len(header.repeats):
             yield header_row, header, start + np.flatnonzero(keep[start:index])

@@ -4,24 +4,25 @@ A row that might be an observation stays, to be read or quarantined.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from roadstudy.readers.files.grid import Grid
-from roadstudy.readers.layout.facts import opens_section
+from roadstudy.readers.layout.facts import names_a_fact
 from roadstudy.readers.layout.naming import Header, Layout
 from roadstudy.readers.layout.synonyms import SPLITS
 from roadstudy.readers.values.dates import is_date
-from roadstudy.readers.values.labels import is_summary, is_total, says_total
+from roadstudy.readers.values.labels import compass_of, is_summary, is_total, says_total
 from roadstudy.readers.values.text import Mask, key, keys
 from roadstudy.readers.values.units import is_unit
 
-_TIMES = ("date", "local", "utc")
+Codes = NDArray[np.int32]
 _NUMBER_START = re.compile(r"[-+]?[.,]?\d")
-_PROSE = re.compile(r"[#*]|//|.*[^\W\d] ?:|(\S+ ){2}|[-=_`~<> ]{3,}\w{0,4}$")
+_REMARK = re.compile(r"#|//|[-=_`~<> ]{3,}\w{0,4}$")
+_PROSE = re.compile(r"\*|.*[^\W\d] ?:|(\S+ ){2}")
 _ALSO_NAMES = keys("max, min, sd, media, peak, count")
 _LAST_ROWS = 20
 
@@ -38,126 +39,134 @@ class Roles(NamedTuple):
 class Body:
     def __init__(self, grid: Grid, layout: Layout, header: Header, rows: NDArray[np.intp]) -> None:
         self.grid, self.layout, self.header = grid, layout, header
+        self.names = {index: name for name, found in (header.across | header.repeats).items() for index in found}
+        self.times = self._of_types(("date", "local", "utc"))
+        self.typed = self._of_types(("date", "local", "utc", "int", "float"))
         self.codes = grid.codes[rows]
         self.filled = self.codes != 0
         self.count = self.filled.sum(axis=1)
         self.first_column = self.filled.argmax(axis=1)
         self.first = self.codes[np.arange(len(rows)), self.first_column]
-        self.names = {index: name for name, found in (header.across | header.repeats).items() for index in found}
-        types = {index: layout.by_name[name].type for index, name in self.names.items() if name in layout.by_name}
-        self.times = [index for index, kind in types.items() if kind in _TIMES]
-        self.typed = sorted(self.times + [index for index, kind in types.items() if kind in ("int", "float")])
-        self.numeric = self._test(_is_value, self.codes[:, self.typed])
+        self.numeric = np.zeros_like(self.filled)
+        """The cells of number and time columns that look like one."""
+        self.numeric[:, self.typed] = self._test(_is_value, self.codes[:, self.typed])
+        self.wordy = ~self.numeric.any(axis=1)
+        self.last_rows = np.arange(len(rows)) >= len(rows) - _LAST_ROWS
 
-    def _test(self, test: Callable[[str], object], codes: NDArray[np.int32]) -> Mask:
+    def roles(self) -> Roles:
+        blank = self.count == 0
+        alone = (self.count == 1) & (self.wordy | (sum(map(bool, self.header.headers)) > 1))
+        title = self._titles(alone)
+        remark = self._starts(_REMARK.match, alone) & ~title
+        remark[:1] |= self._test(_is_unit, self.codes[:1]).sum(axis=1) == self.count[:1]
+        summary = self._with_sequels(self._summaries()) & ~title
+        other = blank | remark | title | summary
+        prose = self._starts(_PROSE.match, alone)
+        footer = self._footer(self._whole() & ~(other | prose), other | prose) & ~other
+        return Roles(~(other | footer), summary, title, footer)
+
+    def _of_types(self, types: Collection[str]) -> list[int]:
+        return self._columns([name for name, column in self.layout.by_name.items() if column.type in types])
+
+    def _columns(self, names: Collection[str]) -> list[int]:
+        return sorted(index for index, name in self.names.items() if name in names)
+
+    def _test(self, test: Callable[[str], object], codes: Codes) -> Mask:
         """Apply a test to cells, once for each distinct text. Blanks fail."""
         passes = np.zeros(len(self.grid.values), bool)
         passes[codes] = True
         passes[0] = False
         present = np.flatnonzero(passes)
-        passes[present] = [bool(test(text)) for text in self.grid.values[present]]
+        passes[present] = [bool(test(text)) for text in self.grid.values[present].tolist()]
         return np.asarray(passes[codes])
 
-    def roles(self) -> Roles:
-        blank = self.count == 0
-        lone_prose = self._test(_PROSE.match, np.where(self.count == 1, self.first, 0))
-        if sum(map(bool, self.header.headers)) < 2:
-            lone_prose &= ~self.numeric.any(axis=1)
-        remark = lone_prose & self._test(lambda text: text[0] in "#/-=_`~<", np.where(lone_prose, self.first, 0))
-        remark[:1] |= self._test(_is_unit, self.codes[:1]).sum(axis=1) == self.count[:1]
-        title = self._titles()
-        summary = self._summaries(blank) & ~title
-        if self.times and summary.any():
-            # Lines such as "HV %" that go on from a total.
-            untimed = ~self.numeric[:, np.isin(self.typed, self.times)].any(axis=1) & ~blank & ~title
-            untimed &= ~self._test(lambda text: any(map(str.isdigit, text)), np.where(untimed, self.first, 0))
-            untimed &= np.isin(self.first_column, self.times)
-            summary |= untimed & summary[np.maximum.accumulate(np.where(untimed & ~summary, 0, np.arange(len(blank))))]
-        whole = self._whole() & ~(lone_prose | summary | title | blank)
-        footer = self._footer(whole, blank | summary | title | lone_prose) & ~(blank | summary | title | remark)
-        return Roles(~(blank | summary | title | footer | remark), summary, title, footer)
+    def _starts(self, test: Callable[[str], object], among: Mask) -> Mask:
+        """Which of some rows have a first cell that passes."""
+        return self._test(test, np.where(among, self.first, 0)) if among.any() else among.copy()
 
-    def _titles(self) -> Mask:
-        short = (self.count <= 2) | ~self.numeric.any(axis=1)
-        private = [index for index, name in self.names.items() if name in self.layout.private]
-        candidates = np.where(short & ~np.isin(self.first_column, private), self.first, 0)
-        labelled = self._test(lambda text: not _is_code(text) and opens_section(text), candidates)
-        # A bare "North" or "Station" heads a section only where it cannot be a row's own site or direction.
-        explicit = self._test(lambda text: ":" in text, np.where(labelled, candidates, 0))
-        own = [index for index, name in self.names.items() if index not in self.typed]
-        title = explicit | (labelled & ~np.isin(self.first_column, own))
+    def _starts_in(self, columns: list[int]) -> Mask:
+        chosen = np.zeros(self.codes.shape[1], bool)
+        chosen[columns] = True
+        return np.asarray(chosen[self.first_column])
+
+    def _titles(self, alone: Mask) -> Mask:
+        """Rows that name the site, date or direction of those below."""
+        short = ((self.count <= 2) | self.wordy) & ~self._starts_in(self._columns(self.layout.private))
+        title = self._starts(lambda text: ":" in text and not text[0].isdigit() and names_a_fact(text), short)
+        # Without a colon, "Station" or "North" may be a row's own site or direction.
+        texts = [index for index in self.names if index not in self.typed]
+        title |= self._starts(names_a_fact, short & self.wordy & ~self._starts_in(texts))
         if "direction" not in self.header.repeats:
-            title |= self._test(lambda text: key(text).endswith("bound"), np.where(labelled, candidates, 0)) & (
-                self.count == 1
-            )
-        if "date" not in self.header.repeats and len(self.names) > 1:
-            lone = np.where(self.count == 1, self.first, 0)
-            title |= self._test(lambda text: ":" not in text and is_date(text), lone)
+            title |= self._starts(lambda text: len(text) > 2 and compass_of(text), alone & ~self._starts_in(texts))
+            title |= self._starts(lambda text: key(text).endswith("bound"), alone)
+        if "date" not in self.header.repeats:
+            title |= self._starts(lambda text: ":" not in text and is_date(text), alone)
         return title
 
-    def _summaries(self, blank: Mask) -> Mask:
-        first_name = self.names.get
-        splits = [index for index, name in self.names.items() if name in SPLITS]
-        private = [index for index, name in self.names.items() if name in self.layout.private]
-        texts = [index for index in self.names if index not in {*self.typed, *splits, *private}]
-        typed = [index for index in self.typed if first_name(index) not in SPLITS]
-        tail = np.arange(len(blank)) >= len(blank) - _LAST_ROWS
-        labels = np.where(tail | ~np.isin(self.first_column, private), self.first, 0)
-        labelled = self._test(lambda text: not _is_code(text) and is_summary(text, loosely=True), labels)
+    def _summaries(self) -> Mask:
+        splits, private = self._columns(SPLITS), self._columns(self.layout.private)
+        typed = [index for index in self.typed if index not in splits]
+        texts = [index for index in self.names if index not in {*typed, *splits, *private}]
         found = self._test(lambda text: not _is_code(text) and says_total(text), self.codes[:, texts]).any(axis=1)
-        wordy = np.where(self.numeric[:, np.isin(self.typed, typed)], 0, self.codes[:, typed])
-        found |= self._test(is_summary, wordy).any(axis=1)
-        keys_at = [*self.times, *(index for index, name in self.names.items() if name == "site_id")]
-        keyless = ~self.filled[:, keys_at].all(axis=1) if keys_at else tail
-        if self.filled[:, keys_at].mean(axis=0).min(initial=1) < 0.5 if len(blank) else False:
-            keyless = keyless & ~self.filled[:, self.times].any(axis=1)
-        found |= keyless & self._test(is_total, self.codes[:, splits]).any(axis=1)
-        if not labelled.any():
-            return np.asarray(found)
-        labels = np.where(labelled, labels, 0)
-        in_split = np.isin(self.first_column, splits)
-        found |= labelled & np.isin(self.first_column, typed) & ~self._test(_is_value, labels)
-        found |= self._test(is_total, labels) & ~in_split
-        # A rater may be called Max, so a statistic counts only under the last observation.
-        statistic = self._test(is_summary, labels) | (labelled & ~self.filled[:, list(self.names)].all(axis=1))
-        statistic &= ~(in_split & self._test(is_total, labels)) & (self.count < self.count.max()) | self._test(
-            lambda text: is_summary(text) and not is_total(text), labels
-        )
-        under = np.logical_and.accumulate((statistic | found | blank | ~self.numeric.any(axis=1))[::-1])[::-1]
-        sure = statistic & ~self._test(lambda text: key(text) in _ALSO_NAMES, labels)
-        if (under & (sure | found)).any():
-            found |= statistic & under
-        return np.asarray(found | (sure & self._test(is_summary, labels) & ~self.filled[:, self.times].all(axis=1)))
+        # A label stands to the left of its figures.
+        figures_follow = np.logical_or.accumulate(self.numeric[:, ::-1], axis=1)[:, ::-1]
+        labels = np.where(figures_follow[:, typed] & ~self.numeric[:, typed], self.codes[:, typed], 0)
+        found |= self._test(is_summary, labels).any(axis=1)
+        # With its site and time, a total over directions or classes is an observation, which the kind judges.
+        place = self.times or self._columns(["site_id"])
+        unplaced = ~self.filled[:, place].any(axis=1) if place else self.last_rows
+        found |= unplaced & self._test(is_total, self.codes[:, splits]).any(axis=1)
+
+        searched = (self.last_rows | ~self._starts_in(private)) & ~self._starts_in(self.typed)
+        searched |= ~self.numeric[np.arange(len(self.codes)), self.first_column] & self._starts_in(self.typed)
+        labelled = self._starts(lambda text: not _is_code(text) and is_summary(text, loosely=True), searched)
+        if labelled.any():
+            found |= labelled & self._starts_in(typed)
+            found |= self._starts(is_total, labelled & ~self._starts_in(splits))
+            found |= self._statistics(labelled & ~self._starts(is_total, labelled), found)
+        return np.asarray(found)
+
+    def _statistics(self, labelled: Mask, totals: Mask) -> Mask:
+        """A site may be called Peak Road and a rater Max, so such a label needs a place under the observations."""
+        exact = self._starts(is_summary, labelled)
+        likely = exact | (labelled & ~self.filled[:, list(self.names)].all(axis=1))
+        sure = likely & ~self._starts(lambda text: key(text) in _ALSO_NAMES, likely)
+        under = np.logical_and.accumulate((likely | totals | self.wordy)[::-1])[::-1]
+        found = likely & under & (under & (exact & sure | totals | (self.count == 0))).any()
+        return np.asarray(found | (sure & exact & ~self.filled[:, self.times].all(axis=1)))
+
+    def _with_sequels(self, summary: Mask) -> Mask:
+        """Lines such as `HV %` that go on from a total, with words in place of a time."""
+        if not summary.any():
+            return summary
+        untimed = ~self.numeric[:, self.times].any(axis=1) & self._starts_in(self.times) & ~summary
+        sequel = self._starts(lambda text: not any(map(str.isdigit, text)), untimed)
+        return np.asarray(summary[np.maximum.accumulate(np.where(sequel, 0, np.arange(len(summary))))])
 
     def _whole(self) -> Mask:
         """Rows that have what an observation needs."""
-        whole = np.ones(len(self.codes), bool)
-        numeric = np.array(self.filled)
-        numeric[:, self.typed] = self.numeric
+        usable = self.filled.copy()
+        usable[:, self.typed] = self.numeric[:, self.typed]
+        whole = usable[:, self.times].any(axis=1) if self.times else np.ones(len(usable), bool)
         for choice in self.layout.choices:
-            columns = [index for index, name in self.names.items() if name in choice]
-            whole &= numeric[:, columns].any(axis=1)
-        if self.times:
-            whole &= numeric[:, self.times].any(axis=1)
-        return whole
+            whole &= usable[:, self._columns(choice)].any(axis=1)
+        return np.asarray(whole)
 
     def _footer(self, whole: Mask, breaks: Mask) -> Mask:
-        """Under the last whole row, what follows a gap or starts with unfamiliar words."""
-        footer = np.zeros(len(whole), bool)
+        """Under the last whole row: what follows a gap or a line of other words, unless it starts as the rows do."""
         if not whole.any() or whole[-1]:
-            return footer
-        start = int(np.flatnonzero(whole)[-1]) + 1
+            return np.zeros(len(whole), bool)
+        below = np.arange(len(whole)) > np.flatnonzero(whole)[-1]
         lead = int(np.bincount(self.first_column[whole]).argmax())
-        first, count = self.first[start:], self.count[start:]
-        familiar = np.isin(first, self.codes[:start, lead]) | self._test(_is_code, first)
         if lead in self.typed:
-            familiar = self._test(_is_value, first)
-        familiar &= self.first_column[start:] == lead
-        words_only = ~self.numeric[start:].any(axis=1) & ~familiar & (count < self.count[whole].min())
-        labelled = self._test(lambda text: text.endswith(":"), first)
-        past_gap = np.logical_or.accumulate(breaks[start:] | words_only | labelled)
-        footer[start:] = past_gap & ~(familiar & (count > 1))
-        return footer
+            familiar = self.numeric[:, lead]
+        else:
+            familiar = np.isin(self.first, self.codes[whole, lead]) | self._starts(_is_code, below)
+        familiar = familiar & (self.first_column == lead)
+        other_words = self.wordy & ~familiar & (self.count < self.count[whole].min())
+        labelled = self._starts(lambda text: text.endswith(":"), below)
+        past_gap = np.logical_or.accumulate(below & (breaks | other_words | labelled))
+        return np.asarray(past_gap & ~(familiar & (self.count > 1)))
 
 
 def _is_value(text: str) -> bool:

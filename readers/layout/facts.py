@@ -79,10 +79,15 @@ class Facts:
         return list(dict.fromkeys(day for text in (*labelled, *others) if text for day in dates_within(text)))
 
 
-def opens_section(text: str) -> bool:
-    """Whether a row that starts so names the site, date or direction of the rows below it."""
+def names_a_fact(text: str) -> bool:
+    """Whether the text is, or starts with, the label of a site, date or direction."""
     labelled = _LABELLED.fullmatch(text[:200])
-    return key(labelled[1] if labelled else text) in _KNOWN or (len(text) > 2 and compass_of(text) is not None)
+    return key(labelled[1] if labelled else text) in _KNOWN
+
+
+def opens_section(text: str) -> bool:
+    """The same, or a direction in words."""
+    return names_a_fact(text) or (len(text) > 2 and compass_of(text) is not None)
 
 
 def _labels_over_values(row: Sequence[str], below: Sequence[str]) -> bool:

@@ -143,6 +143,11 @@ def test_names_that_look_like_summaries_are_data(read):
     assert read("site,speed\n" + "".join(f"{name},50\n" for name in names)).rows["site_id"].tolist() == names
 
 
+def test_rows_that_start_like_titles_or_hold_a_stray_word_are_not_lost(read):
+    reading = read("heading,speed\nNorth,50\nSouth,max\nDate,40\n")
+    assert (reading.rows["line"].tolist(), reading.quarantine["line"].tolist()) == ([2, 4], [3])
+
+
 def test_bad_rows_are_quarantined_by_line(read):
     reading = read("site,vehicles,speed\nA,1,50\nA,many,50\nA,2.5,50\nA,3,50,5\n,4,50\nA,-99,n/a\nA,5", missing=[-99])
     assert reading.rows["line"].tolist() == [2, 7]
