@@ -10,7 +10,7 @@ from roadstudy.readers.counts.bins import find_range
 from roadstudy.readers.counts.cells import NO_DATA_CODES, Array
 from roadstudy.readers.counts.plan import Plan
 from roadstudy.readers.files.grid import Grid
-from roadstudy.readers.layout.facts import opens_section
+from roadstudy.readers.layout.facts import names_a_fact
 from roadstudy.readers.values.dates import is_date
 from roadstudy.readers.values.labels import compass_of, is_summary, is_total
 from roadstudy.readers.values.numbers import number
@@ -85,7 +85,7 @@ def _judge_others(grid: Grid, codes: Array, plan: Plan, roles: Roles, more_follo
     summary = total | test(grid, labels, lambda text: is_summary(text, loosely=text[0].isalpha())).any(axis=1)
     own = np.isin(filled.argmax(axis=1), [plan.keys[name] for name in _STREAM if name in plan.keys])
     title = ~figures | (filled.sum(axis=1) <= 2)
-    title &= test(grid, first, lambda text: ":" in text and opens_section(text)) | (
+    title &= test(grid, first, lambda text: ":" in text and names_a_fact(text)) | (
         ~own & test(grid, first, _opens_bare)
     )
     remark = ~test(grid, rest, _says_something).any(axis=1) | test(
@@ -124,4 +124,4 @@ def _says_something(text: str) -> bool:
 
 
 def _opens_bare(text: str) -> bool:
-    return opens_section(text) and (compass_of(text) is None or len(text) > 2)
+    return names_a_fact(text) or (len(text) > 2 and compass_of(text) is not None)

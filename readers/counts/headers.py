@@ -1,0 +1,162 @@
+"""Finding a table's header: the rows that name its columns, over a row of data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from roadstudy.readers.counts.cells import Array
+from roadstudy.readers.counts.facets import heading_of
+from roadstudy.readers.counts.header_rows import aligned
+from roadstudy.readers.counts.keys import Sample, is_number
+from roadstudy.readers.counts.plan import Plan, Planner
+from roadstudy.readers.files.grid import Grid
+from roadstudy.readers.layout.blocks import TITLE_ROWS
+from roadstudy.readers.layout.facts import names_a_fact
+from roadstudy.readers.values.dates import is_date, is_time
+from roadstudy.readers.values.text import key, words
+
+_SAMPLE_ROWS = 60
+_UPPER_ROWS = 2
+_OPEN_A_STRETCH = ("start", "date", "serial")
+
+Part = tuple[Plan, list[int] | slice]
+
+
+@dataclass(frozen=True)
+class Header:
+    top: int
+    row: int
+    """Its last row; before `top` if source.toml gives the header."""
+    parts: list[Part]
+    """One plan and its columns, or several where the table repeats side by side."""
+
+
+def first_header(grid: Grid, planner: Planner) -> Header | None:
+    filled = np.flatnonzero(grid.codes[: 5 * TITLE_ROWS].any(axis=1))[:TITLE_ROWS].tolist()
+    if given := planner.source.header:
+        width = grid.codes.shape[1]
+        start = next((at for at in filled if _is_data(_texts(grid.row(at)), planner)), 0)
+        parts = _parts([*given, *[""] * width][:width], [], _sample(grid, start), planner)
+        return Header(start, start - 1, parts) if parts else None
+    return next(filter(None, (_header_at(grid, planner, index) for index in filled)), None)
+
+
+def next_header(grid: Grid, planner: Planner, header: Header) -> Header | None:
+    """Only a row without figures where the table has them, or the header itself again, can start another."""
+    plan, columns = header.parts[0]
+    timed = [plan.keys[name] for name in ("start", "end", "date") if name in plan.keys]
+    start, size = header.row + 1, 256
+    while start < len(grid.codes):
+        codes = grid.codes[start : start + size]
+        rows = np.flatnonzero(~_has_figures(grid, codes[:, columns][:, timed]) & codes.any(axis=1))
+        codes = codes[rows]
+        wordy = ~_has_figures(grid, codes[:, columns][:, list(plan.values)])
+        if header.row >= header.top:
+            printed = grid.codes[header.row]
+            wordy |= 2 * ((codes == printed) & (printed != 0)).sum(axis=1) > np.count_nonzero(printed)
+        if timed:
+            wordy |= np.array(
+                [any(map(planner.namer.meanings, row)) for row in grid.values[codes[:, columns][:, timed]]], bool
+            )
+        for index in (start + rows[wordy]).tolist():
+            if found := _header_at(grid, planner, index, floor=header.row + 1):
+                return found
+        start, size = start + size, 4 * size
+    return None
+
+
+def _has_figures(grid: Grid, codes: Array) -> Array:
+    return np.asarray(np.strings.isdigit(grid.values[codes].astype("U1")).any(axis=1))
+
+
+def _header_at(grid: Grid, planner: Planner, index: int, floor: int = 0) -> Header | None:
+    row = grid.row(index)
+    texts = _texts(row)
+    if _is_title(texts) or _is_data(texts, planner) or (len(texts) < 4 and not any(map(planner.knows, texts))):
+        return None
+    below = _sample(grid, index + 1)
+    if not len(below) or 3 * len(texts) < len(first := _texts(below[0])) or _goes_on(first, planner):
+        return None
+    uppers: list[list[str]] = []
+    while len(uppers) < _UPPER_ROWS and index - len(uppers) > floor:
+        upper = grid.row(index - len(uppers) - 1)
+        if not _is_upper(upper, row, planner):
+            break
+        uppers.append(upper)
+    top = index - len(uppers)
+    if floor and any("peak" in words(text) for at in range(max(floor, top - 1), index + 1) for text in grid.row(at)):
+        return None
+    parts = _parts(aligned(row, below), uppers, below, planner)
+    return Header(top, index, parts) if parts else None
+
+
+def _texts(row: Sequence[str]) -> list[str]:
+    return [text for text in row if text]
+
+
+def _is_title(texts: list[str]) -> bool:
+    """`Site: 12`, or a label beside its value."""
+    if texts[0].endswith(":") or (len(texts) == 1 and ": " in texts[0]):
+        return True
+    return len(texts) == 2 and names_a_fact(texts[0]) and (is_date(texts[1]) or is_number(texts[1]))
+
+
+def _is_data(texts: list[str], planner: Planner) -> bool:
+    numbers = [int(text) for text in texts if text.isdigit() and text.isascii()]
+    stamps = sum(is_time(text) or is_date(text) for text in texts[:16] if len(text) > 2)
+    named = any(planner.namer.meanings(text) for text in texts[:8] if len(text) > 2)
+    if len(numbers) > 1 and not stamps and all(after > before for before, after in pairwise(numbers[:12])):
+        if named or (len(numbers) > 11 and len({b - a for a, b in pairwise(numbers[:12])}) < 3):
+            return False  # numbered hours, classes or bins
+    figures = sum(map(is_number, texts))
+    if stamps and not figures:
+        return stamps <= 3 and not named and (stamps == 1 or not all(map(is_date, texts[-2:])))
+    return bool(stamps) or 2 * figures >= len(texts)
+
+
+def _goes_on(texts: list[str], planner: Planner) -> bool:
+    """Whether the row under a header is one more row of it."""
+    if _is_data(texts, planner) or _is_title(texts):
+        return False
+    if len(texts) == 1 and (is_date(texts[0]) or heading_of(texts[0]).direction):
+        return False  # it opens a section
+    numbered = sum(text[-1].isdigit() for text in texts) > 11 or (len(texts) > 2 and texts[1].isdigit())
+    return numbered or 2 * sum(map(planner.knows, texts)) > len(texts)
+
+
+def _is_upper(upper: list[str], row: list[str], planner: Planner) -> bool:
+    """Whether a row above the header groups its columns, or holds the first words of their names."""
+    texts = _texts(upper)
+    if not texts or _is_title(texts) or any(text.endswith(":") for text in texts):
+        return False
+    if len(texts) == 1:
+        return not upper[0] and (planner.knows(texts[0]) or planner.knows(f"{texts[0]} 1"))
+    if len(texts) == 2 and names_a_fact(texts[0]) and row[upper.index(texts[0])]:
+        return planner.knows(f"{texts[0]} {row[upper.index(texts[0])]}")
+    pairs = [(top, f"{top}{'-' if top.isdigit() else ' '}{text}") for top, text in zip(upper, row, strict=True) if top]
+    return 2 * sum(planner.knows(top) or planner.knows(both) for top, both in pairs) > len(texts)
+
+
+def _sample(grid: Grid, start: int) -> Array:
+    """The rows from here that hold anything but rules and arrows."""
+    cells = grid.values[grid.codes[start : start + _SAMPLE_ROWS]]
+    return np.asarray(cells[[any(map(key, row)) for row in cells.tolist()]] if len(cells) else cells)
+
+
+def _parts(row: list[str], uppers: list[list[str]], cells: Array, planner: Planner) -> list[Part]:
+    """A table may be printed in several stretches side by side, each with its own time column."""
+    repeated = [text for text in row if text and row.count(text) > 1]
+    if not any(meaning.name in _OPEN_A_STRETCH for text in repeated for meaning in planner.namer.meanings(text)):
+        plan = planner.plan(row, uppers, Sample(cells))
+        return [(plan, slice(None))] if plan else []
+    starts = [index for index, text in enumerate(row) if text == repeated[0]]
+    parts: list[Part] = []
+    for start, end in pairwise([*starts, len(row)]):
+        end = max(index for index in range(start, end) if row[index]) + 1
+        columns = [*(index for index in range(starts[0]) if row[index]), *range(start, end)]
+        above = [[upper[index] for index in columns] for upper in uppers]
+        if plan := planner.plan([row[index] for index in columns], above, Sample(cells[:, columns])):
+            parts.append((plan, columns))
+    return parts
