@@ -15,8 +15,9 @@ def summarise(panel: Panel, expanded: pd.DataFrame, flags: pd.DataFrame) -> pd.D
         aadt=measured["aadt"].fillna(expanded["aadt"]),
         aadt_method=measured["aadt_method"].where(known, expanded["aadt_method"]),
     )
-    totals = _from_parts(panel, figures)
-    figures.loc[totals.index, totals.columns] = totals
+    if not known[panel.is_total].all():
+        totals = _from_parts(panel, figures)
+        figures.loc[totals.index, totals.columns] = totals
     aadt = figures["aadt"]
     notes = _joined(measured["note"], figures["note"], _flag_notes(measured, flags[flags["year"] == panel.year]))
     return measured.assign(

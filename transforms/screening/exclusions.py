@@ -28,6 +28,7 @@ def decisions(reviews: pd.DataFrame, history: History, start: int, end: int) -> 
     matched = given.rename(columns={"direction": "asked"}).merge(places, on="site_id")
     matched = matched[(matched["asked"] == ALL) | (matched["asked"] == matched["direction"])]
     matched = matched.assign(start=matched[["start", "first"]].max(axis=1), end=matched[["end", "stop"]].min(axis=1))
+    matched = matched.astype({"start": "int64", "end": "int64"})
     matched = matched[matched["start"] < matched["end"]]
     unmatched = given[~given["review"].isin(matched["review"])]
 
@@ -46,7 +47,7 @@ def settle(flags: pd.DataFrame, accepted: pd.DataFrame, calendar: Calendar) -> t
     """Each flag's outcome, and the exclusions. A review's exclusion beats an acceptance, which beats the rules."""
     periods = pd.concat([flags[[*PLACE, "start", "end"]], accepted[[*PLACE, "start", "end"]]], ignore_index=True)
     place = periods.groupby(PLACE).ngroup().to_numpy()
-    origin = periods["start"].min()
+    origin = int(periods["start"].min())
     # Directions lie end to end on one line, so that one sweep serves them all.
     ends = (place << _TIME_BITS)[:, None] + periods[["start", "end"]].to_numpy(np.int64) - origin
     points, index = np.unique(ends, return_inverse=True)

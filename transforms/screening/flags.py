@@ -18,6 +18,7 @@ _TYPES = {
     **dict.fromkeys(("start", "end"), "int64"),
     **dict.fromkeys(("fault", "tentative"), "bool"),
 }
+_NO_FLAGS = pd.DataFrame(columns=list(_TYPES)).astype(_TYPES)
 Found = list[pd.DataFrame]
 
 
@@ -37,7 +38,8 @@ def describe(template: str, *values: Array) -> list[str]:
 
 
 def gather(found: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([pd.DataFrame(columns=list(_TYPES)).astype(_TYPES), *found], ignore_index=True).astype(_TYPES)
+    frames = [frame for frame in found if len(frame)]
+    return pd.concat(frames, ignore_index=True) if frames else _NO_FLAGS.copy()
 
 
 def to_table(flags: pd.DataFrame) -> pd.DataFrame:

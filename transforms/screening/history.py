@@ -1,5 +1,6 @@
 """A year of daily totals and the year before it, as a table of directions by days."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -38,6 +39,13 @@ class History:
         """Whole-day totals, pro rata; NaN for days mostly missing, or touched by one of these faults."""
         usable = (self.observed >= _USABLE_SHARE) & ~self.days_of(faults, whole=False)
         return np.divide(self.vehicles, self.observed, out=np.full_like(self.vehicles, np.nan), where=usable)
+
+    def since(self, day: int) -> "History":
+        """The directions' totals from this day on, in the same rows."""
+        recent, kept = copy(self), slice(max(day - self.days[0], 0), None)
+        recent.days, recent.vehicles, recent.observed = self.days[kept], self.vehicles[:, kept], self.observed[:, kept]
+        recent.parts = self.parts.iloc[:0]
+        return recent
 
     def rows_of(self, places: pd.DataFrame) -> Array:
         """-1 for a direction without counts."""

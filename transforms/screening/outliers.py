@@ -8,10 +8,14 @@ from roadstudy.transforms.screening.flags import Found, describe, flag
 from roadstudy.transforms.screening.peers import Departures
 from roadstudy.transforms.volume.day_types import is_holiday
 
+_MOST_SLACK = 1.7
+"""An erratic direction gets a wider margin, but not so wide that a failing detector hides in its own noise."""
+
 
 def spikes_and_drops(departures: Departures, settings: Settings) -> Found:
     rules, history = settings.screening, departures.history
-    doubtful = np.maximum(np.log(rules.warning_ratio), 3.5 * departures.noise)
+    least = np.log(rules.warning_ratio)
+    doubtful = np.clip(3.5 * departures.noise, least, _MOST_SLACK * least)
     row, column = np.nonzero(np.abs(departures.from_both_sides) > doubtful[:, None])
     if not len(row):
         return []
@@ -21,7 +25,7 @@ def spikes_and_drops(departures: Departures, settings: Settings) -> Found:
     day = history.days[column]
     festive = is_holiday(day - 1, settings) | is_holiday(day, settings) | is_holiday(day + 1, settings)
     beyond_chance = np.abs(counted - usual) > np.maximum(rules.zero_expected_vehicles, 5 * np.sqrt(usual))
-    shown = beyond_chance & (verdict.unexplained > np.maximum(doubtful[row], festive * np.log(rules.fault_ratio)))
+    shown = beyond_chance & (verdict.unexplained > np.where(festive, 2.5 * least, doubtful[row]))
 
     ratio = np.where(verdict.witnessed & ~festive, rules.fault_ratio, rules.lone_fault_ratio)
     # A sound day between two faulty spells stands out too, but not against the whole year.

@@ -11,6 +11,7 @@ from roadstudy.schemas.settings import Settings
 from roadstudy.transforms.runs import run_starts
 from roadstudy.transforms.screening.arrays import DAY, Array, quantile
 from roadstudy.transforms.screening.flags import Found, describe, flag
+from roadstudy.transforms.screening.history import History
 from roadstudy.transforms.screening.peers import Departures
 
 _WINDOW = 10
@@ -19,15 +20,16 @@ _SETTLED_DAYS = 56
 _WINDOWS_AT_ONCE = 500_000
 
 
-def without_weekdays(departures: Departures) -> Array:
+def _without_weekdays(departures: Departures) -> Array:
     """Each day's level as if it were an average day of the week."""
     of_day = weekday(departures.history.days)
     typical = np.column_stack([quantile(departures.ordinary[:, of_day == day]) for day in range(7)])
     return np.asarray(departures.ordinary - (typical - quantile(typical)[:, None]).astype(np.float32)[:, of_day])
 
 
-def level_shifts(departures: Departures, level: Array, rules: ScreeningSettings) -> Found:
+def level_shifts(departures: Departures, rules: ScreeningSettings) -> Found:
     """Compares the medians of the ten sound days before and after each day."""
+    level = _without_weekdays(departures)
     row, column = np.nonzero(~np.isnan(level))
     values = level[row, column]
     if len(values) < 2 * _WINDOW:
@@ -38,7 +40,9 @@ def level_shifts(departures: Departures, level: Array, rules: ScreeningSettings)
     steps = np.full(level.shape, np.nan, np.float32)
     steps[row[at], column[at]] = step = medians[at] - medians[at - _WINDOW]
     by_chance = 4 * np.exp(-np.maximum(medians[at], medians[at - _WINDOW]) / 2)
-    least = np.maximum(np.maximum(np.log(rules.shift_ratio), 2.5 * departures.noise[row[at]]), by_chance)
+    least = np.maximum(
+        np.clip(2.5 * departures.noise, *np.log(rules.shift_ratio) * np.array([1, 1.5]))[row[at]], by_chance
+    )
     large = np.abs(step) > least
     if not large.any():
         return []
@@ -109,14 +113,13 @@ def _length_of_spell(progress: Array) -> int:
     return int(gain[: back[0] if len(back) else None].argmax()) + 1
 
 
-def year_changes(departures: Departures, level: Array, settings: Settings) -> Found:
+def year_changes(history: History, volumes: Array, departures: Departures, settings: Settings) -> Found:
     """TMAS's check of a month against the same month a year before, less the change at other sites."""
-    history = departures.history
     month = month_number(history.days, settings.calendar)
     months = np.unique(month)
     if len(months) <= 12:
         return []
-    typical = np.column_stack([quantile(level[:, month == number], least=14) for number in months])
+    typical = np.log(np.column_stack([quantile(volumes[:, month == number], least=14) for number in months]) + 0.5)
     changes = typical[:, 12:] - typical[:, :-12]
     limit = settings.screening.year_change
     row, column = np.nonzero((np.abs(np.expm1(changes)) > limit) & (typical[:, :-12] > np.log(100)))

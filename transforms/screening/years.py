@@ -17,6 +17,8 @@ from roadstudy.transforms.screening.peers import Departures
 
 _ON_ZEROS = ("zero_run", "dead_lane", "dead_direction", "dead_class")
 _PERMANENT_DAYS = 180
+_CONTEXT_DAYS = 120
+"""How much of the year before serves to say what is usual."""
 
 
 def screen_years(
@@ -43,7 +45,9 @@ def screen_years(
         found = gather([])
         if settings.screening.enabled:
             monthly = stack(of_year((month_flags, preceding_month_flags), "start_local", y) for y in both)
-            found = _apply_rules(history, from_table(monthly), of_year((day_hours,), "date", year), settings)
+            found = _apply_rules(
+                history, from_table(monthly), of_year((day_hours,), "date", year), start // DAY, settings
+            )
         found = gather([found, reviewed])
         found = found.assign(start=found["start"].clip(lower=start), end=found["end"].clip(upper=end))
         found = found[found["start"] < found["end"]]
@@ -54,7 +58,9 @@ def screen_years(
     return {"quality_flags": stack(flags), "_exclusions": stack(excluded)} if flags else {}
 
 
-def _apply_rules(history: History, monthly: pd.DataFrame, day_hours: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def _apply_rules(
+    history: History, monthly: pd.DataFrame, day_hours: pd.DataFrame, first_day: int, settings: Settings
+) -> pd.DataFrame:
     """Plain faults come first, so that the days they spoil do not set what is usual."""
     rules = settings.screening
     flags = monthly[~monthly["tentative"]]
@@ -66,13 +72,13 @@ def _apply_rules(history: History, monthly: pd.DataFrame, day_hours: pd.DataFram
     flags = _with_severities([flags, *stuck], rules)
 
     volumes = history.volumes(flags[flags["fault"]])
-    departures = Departures(history, volumes, settings)
-    level = shifts.without_weekdays(departures)
+    recent = history.since(first_day - _CONTEXT_DAYS)
+    departures = Departures(recent, volumes[:, -len(recent.days) :], settings)
     found = [
-        *balance.lopsided_days(history, volumes, rules),
+        *balance.lopsided_days(recent, volumes[:, -len(recent.days) :], rules),
         *spikes_and_drops(departures, settings),
-        *shifts.level_shifts(departures, level, rules),
-        *shifts.year_changes(departures, level, settings),
+        *shifts.level_shifts(departures, rules),
+        *shifts.year_changes(history, volumes, departures, settings),
         *fading_counts(departures, day_hours, settings),
     ]
     return _with_severities([_spare_closures(merge(gather([flags, *found])), history, rules)], rules)
