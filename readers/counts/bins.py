@@ -70,6 +70,10 @@ def edges(ranges: Sequence[Range], lower: bool) -> list[tuple[float, float]]:
     Labels that touch (30-35, 35-40) are edges already. Whole-number labels (31-35, 36-40) stand for
     [30.5, 35.5), or with `lower` for [31, 36).
     """
+    tops = sorted({r.high for r in ranges if r.low is None and r.high is not None})
+    if len(tops) > 1:  # <=30, <=35: each starts where the one before it ends
+        below = dict(zip(tops[1:], tops, strict=False))
+        ranges = [r._replace(low=below.get(r.high or 0)) if r.low is None else r for r in ranges]
     gap = _gap(ranges)
     shift = 0.5 if gap == 1 and not lower else 0
     lows = [r.low for r in ranges if r.low is not None and r.high is not None]

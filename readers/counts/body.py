@@ -12,6 +12,8 @@ from roadstudy.readers.intake import Intake
 from roadstudy.readers.rows import Rows
 from roadstudy.schemas.units import Unit
 
+_PERCENTAGES = ("occupancy", "percent_observed")
+
 
 class Body:
     def __init__(self, intake: Intake, words: Words, block: Block) -> None:
@@ -69,7 +71,8 @@ class Body:
     def numbers(self, name: str, codes: Array, header: str, unit: Unit | None = None) -> tuple[Array, Array]:
         """Cells of one column or several as numbers, NaN if blank, and the word code of each cell's fault."""
         present, lines = self._distinct(codes)
-        rows = self.rows({name: self.grid.values[present]}, lines)
+        texts = self.grid.values[present]
+        rows = self.rows({name: [text.strip("% ") for text in texts] if name in _PERCENTAGES else texts}, lines)
         rows.headers, rows.units = {name: header}, {name: unit} if unit else {}
         table = np.full(len(self.grid.values), np.nan)
         table[present] = rows.value(name) if len(present) else []

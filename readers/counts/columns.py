@@ -29,8 +29,9 @@ MEASURES = {
 KEYS = (
     _also(
         SITE_ID,
-        f"{_SURE_SITE}, کد محور, location id, location code, segment id, gis id, count point id, scats number, nb scats site, "
-        "scats site, cosit, vds, vds id, centreline id, count station, count location id, site key, station key",
+        f"{_SURE_SITE}, کد محور, location id, location code, segment id, gis id, count point id, scats number, "
+        "nb scats site, scats site, cosit, vds, vds id, centreline id, count station, "
+        "count location id, site key, station key",
     ),
     STUDY,
     _also(DIRECTION, "direction of travel, dr, travel dir, cardinal direction, direction name, heading, approach"),
@@ -58,6 +59,8 @@ KEYS = (
     _column("restricted", "bool", "is restricted"),
     _column("axle_factor", "float", "axle correction factor, axle correction, acf, ضریب محور"),
     _column("trap_length_m", "float", "trap, base length, trap distance, distance, طول تله, فاصله, المسافة", "m"),
+    _column("entry", "text", "entry time, time in, enter, entry frame, frame in, t1, زمان ورود, وقت الدخول"),
+    _column("exit", "text", "exit time, time out, leave, exit frame, frame out, t2, زمان خروج, وقت الخروج"),
     _column("speed_bin", "text", "speed range, speed class, speed group, speed interval, bin, range, بازه سرعت"),
     _column("low_kmh", "float", "lower, lower limit, lower bound, speed from, from speed, bin low, حد پایین", "km/h"),
     _column("high_kmh", "float", "upper, upper limit, upper bound, speed to, to speed, bin high, حد بالا", "km/h"),

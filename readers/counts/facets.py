@@ -25,7 +25,9 @@ _MEASURES = {
     "occupancy": keys("occupancy, occ, occupation, belegung, ocupación, اشغال, الاشغال"),
 }
 _NUMBERED = {
-    "lane": keys("lane, ln, channel, ch, chan, detector, det, loop, sensor, voie, spur, carril, خط, لاین, باند, حارة"),
+    "lane": keys(
+        "lane, ln, l, channel, ch, chan, detector, det, loop, sensor, voie, spur, carril, خط, لاین, باند, حارة"
+    ),
     "label": keys("class, cls, cl, c, cat, category, fhwa, f, type, classe, klasse, clase, کلاس, فئة, الفئة"),
     "direction": keys("direction, dir, sens, richtung, sentido, جهت, اتجاه"),
     "site": keys("site, station, counter, ایستگاه"),
@@ -48,6 +50,7 @@ _PERIOD = re.compile(
     r"|(?<![\d.])(\d+)[ _-]?(min|mins|minutes?|h|hr|hour)(?![a-z])",
     re.IGNORECASE,
 )
+_DAY_AND_MONTH = re.compile(r"(?:[^\W\d]+[ ,.]+)?(?:\d\d?/\d\d?|\d\d?[- ][^\W\d]{3,}|[^\W\d]{3,}[- ]\d\d?)")
 _HALVES = {"am": keys("am, morning, صبح"), "pm": keys("pm, afternoon, عصر")}
 _QUARTERS = {"1st": 0, "2nd": 15, "3rd": 30, "4th": 45}
 _LONGEST_PHRASE = 4
@@ -110,6 +113,11 @@ class Heading:
         return averaged or any(word in _NOT_COUNTS for word in self.rest)
 
 
+def with_year(day: str, year: int) -> str:
+    """`Mon 5/13` or `13-May` with its year; a whole date unchanged."""
+    return f"{day}{'/' if '/' in day else ' '}{year}" if _DAY_AND_MONTH.fullmatch(day) and not is_date(day) else day
+
+
 def as_clock(text: str) -> str:
     """`7-8` as a range of hours; anything else unchanged."""
     hours = re.fullmatch(r"(\d\d?) ?(?:-|to|تا) ?(\d\d?)", text)
@@ -148,6 +156,8 @@ def _when(text: str) -> Heading | None:
     if is_date(text) or is_date(text.replace("/ ", "/")):
         day, clock = split_stamp(text)
         return Heading(day=day, clock="" if re.fullmatch(r"[0:]*", clock) else clock)
+    if _DAY_AND_MONTH.fullmatch(text) and is_date(with_year(text, 2024)):
+        return Heading(day=text)
     if (minute := re.fullmatch(r":(\d\d)(?: ?- ?:\d\d)?", text)) or text in _QUARTERS:
         return Heading(minute=int(minute[1]) if minute else _QUARTERS[text])
     if len(text) > 2 and (weekday := weekday_of(text)) is not None:

@@ -39,19 +39,25 @@ def aligned(row: list[str], sample: Texts) -> list[str]:
 
 def spread(upper: Sequence[str], row: Sequence[str], columns: Sequence[int]) -> dict[int, str]:
     """The text of `upper` that stands over each of the columns."""
-    texts = [key(row[index]) for index in columns]
+    named = [index for index in columns if row[index]]
+    texts = [key(row[index]) for index in named]
     heads = [index for index, text in enumerate(upper) if text and heading_of(text).says_something]
-    if len(heads) > 1 and len(columns) % len(heads) == 0:
-        size = len(columns) // len(heads)
-        if size > 1 and texts == texts[:size] * len(heads):
-            return {index: upper[heads[place // size]] for place, index in enumerate(columns)}
+    size = len(named) // len(heads) if heads else 0
+    # Where the lower row repeats once for each upper cell, those may be centred over their groups.
+    if len(heads) > 1 and size > 1 and texts == texts[:size] * len(heads):
+        return {index: upper[heads[place // size]] for place, index in enumerate(named)}
     over, last = {}, ""
     for index, text in enumerate(upper):
         last = text or last
         over[index] = last
     last_column = columns[-1]
     closing = heading_of(row[last_column])
-    if len(heads) > 1 and not upper[last_column] and (closing.total or closing.mean) and texts.count(texts[-1]) == 1:
+    if (
+        len(heads) > 1
+        and not upper[last_column]
+        and (closing.total or closing.mean)
+        and texts.count(key(row[last_column])) == 1
+    ):
         over[last_column] = ""  # the total of all groups, not of the last
     return {index: over[index] for index in columns}
 

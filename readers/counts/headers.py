@@ -11,6 +11,7 @@ from roadstudy.readers.counts.facets import heading_of
 from roadstudy.readers.counts.header_rows import aligned
 from roadstudy.readers.counts.keys import Sample, is_number
 from roadstudy.readers.counts.plan import Plan, Planner
+from roadstudy.readers.counts.row_roles import test
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.layout.blocks import TITLE_ROWS
 from roadstudy.readers.layout.facts import names_a_fact
@@ -57,9 +58,7 @@ def next_header(grid: Grid, planner: Planner, header: Header) -> Header | None:
             printed = grid.codes[header.row]
             wordy |= 2 * ((codes == printed) & (printed != 0)).sum(axis=1) > np.count_nonzero(printed)
         if timed:
-            wordy |= np.array(
-                [any(map(planner.namer.meanings, row)) for row in grid.values[codes[:, columns][:, timed]]], bool
-            )
+            wordy |= test(grid, codes[:, columns][:, timed], planner.namer.meanings).any(axis=1)
         for index in (start + rows[wordy]).tolist():
             if found := _header_at(grid, planner, index, floor=header.row + 1):
                 return found
@@ -77,7 +76,7 @@ def _header_at(grid: Grid, planner: Planner, index: int, floor: int = 0) -> Head
     if _is_title(texts) or _is_data(texts, planner) or (len(texts) < 4 and not any(map(planner.knows, texts))):
         return None
     below = _sample(grid, index + 1)
-    if not len(below) or 3 * len(texts) < len(first := _texts(below[0])) or _goes_on(first, planner):
+    if not len(below) or 3 * len(texts) < len(first := _texts(below[0])) or _goes_on(texts, first, planner):
         return None
     uppers: list[list[str]] = []
     while len(uppers) < _UPPER_ROWS and index - len(uppers) > floor:
@@ -104,20 +103,23 @@ def _is_title(texts: list[str]) -> bool:
 
 
 def _is_data(texts: list[str], planner: Planner) -> bool:
-    numbers = [int(text) for text in texts if text.isdigit() and text.isascii()]
     stamps = sum(is_time(text) or is_date(text) for text in texts[:16] if len(text) > 2)
     named = any(planner.namer.meanings(text) for text in texts[:8] if len(text) > 2)
-    if len(numbers) > 1 and not stamps and all(after > before for before, after in pairwise(numbers[:12])):
-        if named or (len(numbers) > 11 and len({b - a for a, b in pairwise(numbers[:12])}) < 3):
-            return False  # numbered hours, classes or bins
+    numbers = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 5][:12]
+    steps = {after - before for before, after in pairwise(numbers)}
+    if not stamps and min(steps, default=0) > 0 and (named or (len(numbers) == 12 and len(steps) < 3)):
+        return False  # numbered hours, classes or bins
     figures = sum(map(is_number, texts))
     if stamps and not figures:
         return stamps <= 3 and not named and (stamps == 1 or not all(map(is_date, texts[-2:])))
     return bool(stamps) or 2 * figures >= len(texts)
 
 
-def _goes_on(texts: list[str], planner: Planner) -> bool:
+def _goes_on(header: list[str], texts: list[str], planner: Planner) -> bool:
     """Whether the row under a header is one more row of it."""
+    each_has_a_header = len(header) >= len(texts) - 2
+    if each_has_a_header and 2 * sum(map(is_number, texts)) >= len(texts) and not planner.namer.meanings(texts[0]):
+        return False
     if _is_data(texts, planner) or _is_title(texts):
         return False
     if len(texts) == 1 and (is_date(texts[0]) or heading_of(texts[0]).direction):

@@ -30,7 +30,10 @@ def infer_lengths(cells: Cells, seen: Counter[int]) -> tuple[Array, Array]:
 
     `seen` tallies the usual intervals of the upload, for a series of one stamp.
     """
-    seconds = cells["start"] // SECOND
+    seconds = local = cells["start"] // SECOND
+    if "offset" in cells:
+        # Stated offsets order the repeated hour. Whole days keep to the local clock.
+        seconds = seconds - np.nan_to_num(cells["offset"] * (seconds % DAY_S != 0).any()).astype(np.int64)
     if cells["ends"].any():
         # An end label's interval reaches back to the label before it.
         seconds = np.where(cells["ends"], -seconds, seconds)
@@ -48,7 +51,7 @@ def infer_lengths(cells: Cells, seen: Counter[int]) -> tuple[Array, Array]:
     runs = np.flatnonzero(np.diff(steps, prepend=-1) | (steps == 0))
     entries = order[firsts[runs]]
     step, repeats = steps[runs], np.diff(runs, append=len(steps))
-    plausible = _plausible(step, repeats, seconds[entries])
+    plausible = _plausible(step, repeats, local[entries])
     usual = _usual_steps(series[entries], cells["site"][entries], step, repeats * plausible, seen)
     usual = _follow_changes(series[entries], step, (repeats >= _SETTLED_RUN) & plausible, usual)
     own = np.where((step > 0) & (step < _UNEVEN * usual), step, usual)

@@ -41,6 +41,9 @@ class Sample:
         first = self.cells[:_OPENING_ROWS]
         return any(_FIGURE.match(text) for text in first[:, values].flat) or any(map(_is_stamp, first[:, times].flat))
 
+    def looks_counted(self, index: int) -> bool:
+        return all(number(text) % 1 == 0 for text in self.texts(index) if is_number(text)) and not self.counts_up(index)
+
     def counts_up(self, index: int) -> bool:
         values = [number(text) for text in self.texts(index)[:_CELLS_TRIED]]
         return len(values) > 1 and all(value == values[0] + place for place, value in enumerate(values))
@@ -61,40 +64,39 @@ def _is_speed_range(text: str) -> bool:
 
 def check_keys(keys: dict[str, int], row: Sequence[str], sample: Sample) -> None:
     """Correct the names that the cells belie: `From` may be a street, `Day` a weekday, `Interval` a time."""
+    for name, index in list(keys.items()):
+        if (truer := _truer_name(name, index, keys, row[index], sample)) != name:
+            del keys[name]
+            if truer:
+                keys.setdefault(truer, index)
 
-    def rename(old: str, new: str | None) -> None:
-        index = keys.pop(old)
-        if new:
-            keys.setdefault(new, index)
 
-    if "year" in keys and "month" in keys:
-        for name in ("date", "weekday"):
-            if name in keys and sample.mostly(keys[name], lambda text: text.isdigit() and len(text) < 3):
-                rename(name, "day_of_month")
-    for name in TIMES:
-        if name in keys and sample.texts(keys[name]):
-            if sample.mostly(keys[name], lambda text: weekday_of(text) is not None):
-                rename(name, "weekday")
-            elif not any(text[0].isdigit() or _is_stamp(text) for text in sample.texts(keys[name])[:_CELLS_TRIED]):
-                rename(name, None)
-            elif key(row[keys[name]]) in ("from", "to") and not sample.mostly(keys[name], _is_stamp):
-                both_numbers = sample.mostly(keys[name], is_number) and "date" not in keys
-                rename(name, ("low_kmh" if name == "start" else "high_kmh") if both_numbers else None)
-    if "hour_of_day" in keys:
-        rename("hour_of_day", "start")
-    if "interval_s" in keys:
-        index, timed = keys["interval_s"], "start" in keys or "end" in keys
-        if not timed and sample.mostly(index, _is_stamp):
-            rename("interval_s", "start")
-        elif sample.counts_up(index) or sample.mostly(index, lambda text: "-" in text):
-            rename("interval_s", None)
-    if "serial" in keys and sample.mostly(keys["serial"], known_class):
-        rename("serial", "vehicle_class")
-    for name in ("speed_kmh", "vehicle_class"):
-        if name in keys and "speed_bin" not in keys and sample.mostly(keys[name], _is_speed_range):
-            rename(name, "speed_bin")
-    if "speed_bin" in keys and not sample.mostly(keys["speed_bin"], _is_speed_range):
-        rename("speed_bin", None)
+def _truer_name(name: str, index: int, keys: dict[str, int], header: str, sample: Sample) -> str | None:
+    if name in ("date", "weekday") and "month" in keys and sample.mostly(index, lambda text: len(text) < 3):
+        return "day_of_month"
+    if name in TIMES and sample.texts(index):
+        return _truer_time(name, index, "date" in keys, header, sample)
+    if name == "hour_of_day":
+        return "start"
+    if name == "interval_s":
+        if not keys.keys() & {"start", "end"} and sample.mostly(index, _is_stamp):
+            return "start"
+        return None if sample.counts_up(index) or sample.mostly(index, lambda text: "-" in text) else name
+    if name == "serial" and sample.mostly(index, known_class):
+        return "vehicle_class"
+    if name in ("speed_kmh", "vehicle_class", "speed_bin") and sample.mostly(index, _is_speed_range):
+        return "speed_bin"
+    return None if name == "speed_bin" else name
+
+
+def _truer_time(name: str, index: int, dated: bool, header: str, sample: Sample) -> str | None:
+    if sample.mostly(index, lambda text: weekday_of(text) is not None):
+        return "weekday"
+    if key(header) in ("from", "to") and not sample.mostly(index, _is_stamp):
+        if not sample.mostly(index, is_number):
+            return None
+        return name if dated else "low_kmh" if name == "start" else "high_kmh"
+    return name if any(text[0].isdigit() or _is_stamp(text) for text in sample.texts(index)[:_CELLS_TRIED]) else None
 
 
 def find_keys(keys: dict[str, int], free: Sequence[int], sample: Sample, times_across: bool) -> None:

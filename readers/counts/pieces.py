@@ -103,11 +103,12 @@ class _Text:
         most = max(limits.ALWAYS_UNPACKED_BYTES, self.path.stat().st_size * limits.MAX_EXPANSION)
         with self._open() as file:
             file.seek(offset)
-            ahead = file.read(_HEAD_BYTES)
+            tail = min(_HEAD_BYTES, size // 4)
+            ahead = file.read(tail)
             while ahead:
                 parts = [ahead, file.read(max(0, size - len(ahead))), file.readline(limits.MAX_LINE_BYTES)]
-                ahead = file.read(_HEAD_BYTES)
-                if len(ahead) < _HEAD_BYTES:
+                ahead = file.read(tail)
+                if len(ahead) < tail:
                     parts, ahead = [*parts, ahead], b""
                 chunk = b"".join(parts)
                 del parts

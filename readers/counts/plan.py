@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from roadstudy.readers.counts import bins
 from roadstudy.readers.counts.columns import LAYOUT, MEASURES, TIMES
 from roadstudy.readers.counts.facets import Heading, heading_of
@@ -11,7 +13,8 @@ from roadstudy.readers.counts.header_rows import numbered_runs, spread
 from roadstudy.readers.counts.keys import Sample, check_keys, find_keys, is_number
 from roadstudy.readers.layout.naming import Namer
 from roadstudy.readers.values.numbers import number
-from roadstudy.readers.values.text import key
+from roadstudy.readers.values.stamp_parts import stamp_parts
+from roadstudy.readers.values.text import as_texts, key
 from roadstudy.schemas.source import Source
 from roadstudy.schemas.units import Unit
 
@@ -58,7 +61,7 @@ class Planner:
     def of_vehicles(self, plan: Plan) -> bool:
         """Whether the rows are single vehicles, or a tally of how many had each speed."""
         speeds = [plan.values[index] for index in plan.columns("speed")]
-        tally = self.of_speeds and len(speeds) == 1 and len(plan.values) == 2 and not speeds[0].mean
+        tally = self.of_speeds and len(speeds) == 1 and not speeds[0].mean
         return plan.single or (tally and not plan.binned and not plan.keys.keys() & {"start", "end"})
 
     def plan(self, row: list[str], uppers: list[list[str]], sample: Sample) -> Plan | None:
@@ -74,7 +77,7 @@ class Planner:
             for index in header.repeats[column.name]
         }
         free = [index for index in range(len(row)) if index not in keys.values()]
-        headings = self._headings(row, uppers, [index for index in free if row[index] or above[index]])
+        headings = self._headings(row, uppers, [i for i in free if row[i] or (above[i] and sample.texts(i))])
         for index, measure in named.items():
             own = headings.get(index, Heading())
             own = Heading() if own.rest and key(row[index]) in self._given else own
@@ -144,6 +147,8 @@ class Planner:
 
     def _as_speeds(self, values: dict[int, Heading], keys: dict[str, int], sample: Sample) -> dict[int, Heading]:
         """On a speed sheet, bare `Northbound` or `Cars` head speeds, and a `Time` of 2.4 is a trap time."""
+        if "entry" in keys and "exit" in keys:
+            return {keys["exit"]: Heading("trap_time")}
         if not values and "start" in keys and sample.mostly(keys["start"], is_number):
             return {keys.pop("start"): Heading("trap_time")}
         if keys.keys() & {"speed_bin", "low_kmh"} or any(h.measure or h.bin or h.total for h in values.values()):
@@ -164,9 +169,16 @@ class Planner:
         speeds = plan.columns("speed", "trap_time")
         if self.of_speeds:
             return bool(speeds)
-        # A log without speeds is known by its stamps, which keep to no interval.
+        # A log is known by its stamps, which keep to no interval.
         stamps = sample.texts(plan.keys["start"]) if "start" in plan.keys else []
-        return bool(speeds) or (("vehicle_class" in plan.keys or len(plan.headers) < 4) and _irregular(stamps))
+        if speeds:
+            return not any(plan.values[index].mean for index in speeds) and not _on_intervals(stamps)
+        return ("vehicle_class" in plan.keys or len(plan.headers) < 4) and _irregular(stamps)
+
+
+def _on_intervals(stamps: list[str]) -> bool:
+    seconds = stamp_parts(as_texts(stamps)).start
+    return len(stamps) > 5 and np.diff(seconds).all() and not (seconds % 300).any()
 
 
 def _irregular(stamps: list[str]) -> bool:
@@ -189,10 +201,9 @@ def _doubtful(
     totals = [index for index, heading in sure.items() if heading.total and not any(heading.stream)]
     for index, heading in doubtful.items():
         between = classes and min(classes) - 1 <= index <= max([*classes, *totals[:1]]) + (not totals)
-        if between and not heading.total and heading.measure in ("", *COUNTED) and not sample.counts_up(index):
-            if all(number(text) % 1 == 0 for text in sample.texts(index) if is_number(text)):
-                taken[index] = replace(heading, measure="vehicles", label=row[index], rest=())
-                note(f"the column '{row[index]}' was read as a vehicle class; [classes] can say which")
+        if between and heading.measure in ("", *COUNTED) and not heading.total and sample.looks_counted(index):
+            taken[index] = replace(heading, measure="vehicles", label=row[index], rest=())
+            note(f"the column '{row[index]}' was read as a vehicle class; [classes] can say which")
     counted = [heading for heading in sure.values() if heading.measure in ("", *COUNTED)]
     if taken or any(any(heading.stream) or heading.bin or heading.timed for heading in counted):
         return taken

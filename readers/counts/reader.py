@@ -16,7 +16,7 @@ from roadstudy.readers.counts.describing import describe, no_table, nothing_read
 from roadstudy.readers.counts.plan import Planner
 from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.site_facts import SiteFacts
-from roadstudy.readers.counts.streams import read_streams
+from roadstudy.readers.counts.streams import name_sites_after_sheets, read_streams
 from roadstudy.readers.counts.unfold import unfold_counts
 from roadstudy.readers.counts.vehicles import count_vehicles, unfold_vehicles
 from roadstudy.readers.files.grid import Grid
@@ -66,7 +66,10 @@ class CountReader:
             self.intake.note(f"no table of counts or speeds was found in {', '.join(unread)}")
         for grid, facts in zip(others, covers, strict=True):
             blocks = [replace(b, facts=b.facts.over(facts)) if b.grid.member == grid.member else b for b in blocks]
-        return join([self.unfold(block) for block in blocks])
+        cells = join([self.unfold(block) for block in blocks])
+        if blocks[1:] and name_sites_after_sheets(cells, int(self.words.code(self.upload.path.stem))):
+            self.intake.note("the sheets hold different counts for the same times, so each was taken for a site")
+        return cells
 
     def unfold(self, block: Block) -> Cells:
         body = Body(self.intake, self.words, block)

@@ -14,10 +14,11 @@ from roadstudy.readers.layout.facts import names_a_fact
 from roadstudy.readers.values.dates import is_date
 from roadstudy.readers.values.labels import compass_of, is_summary, is_total
 from roadstudy.readers.values.numbers import number
-from roadstudy.readers.values.text import key, keys
+from roadstudy.readers.values.text import key, keys, words
 
 _FIGURE = re.compile(r"[-+<>≤≥]?[.,]?\d")
-_FOOTER_GAP = 3
+_REMARK = re.compile(r"# |//")
+_FOOTER_GAP, _PEAK_ROWS = 3, 3
 _SUMS = keys("volume, vol, count, vehicles")
 _STREAM = ("site_id", "direction", "lane", "vehicle_class", "detector", "place", "row_name")
 
@@ -44,6 +45,12 @@ def row_roles(grid: Grid, codes: Array, plan: Plan, more_follows: bool = False) 
             if index not in (plan.keys.get(name) for name in _STREAM):
                 data &= ~test(grid, codes[:, index], lambda text: is_summary(text, loosely=True))
     roles = Roles(data, np.zeros(len(codes), bool), np.zeros(len(codes), bool))
+    if "start" in plan.keys and "date" not in plan.keys and not codes[:, list(plan.values)[:1]].all():
+        # A date alone on its line heads the times under it.
+        alone = np.flatnonzero(np.count_nonzero(codes, axis=1) == 1)
+        dates = alone[test(grid, codes[alone].max(axis=1, initial=0), lambda text: ":" not in text and is_date(text))]
+        if len(dates) and not test(grid, codes[:50, plan.keys["start"]], is_date).mean() > 0.5:
+            data[dates] = False
     if not data.all():
         _judge_others(grid, codes, plan, roles, more_follows)
     return roles
@@ -62,7 +69,7 @@ def test(grid: Grid, codes: Array, passes: Callable[[str], object]) -> Array:
 def _is_anchor(text: str) -> bool:
     if text[0].isdigit():
         return text[-1].isdigit() or not is_summary(text, loosely=True)
-    return is_date(text) or (len(text) < 24 and find_range(text) is not None)
+    return is_date(text) or (len(text) < 24 and ":" not in text and find_range(text) is not None)
 
 
 def _is_label(text: str) -> bool:
@@ -74,48 +81,50 @@ def _is_summary(text: str) -> bool:
 
 
 def _judge_others(grid: Grid, codes: Array, plan: Plan, roles: Roles, more_follows: bool) -> None:
+    """Rows without the time, bin or value that an observation has."""
     others = np.flatnonzero(~roles.data)
     rest = codes[others]
     filled = rest != 0
     first = rest[np.arange(len(rest)), filled.argmax(axis=1)]
-    values = list(plan.values)
+    values, streams = list(plan.values), [plan.keys[name] for name in _STREAM if name in plan.keys]
     figures = test(grid, rest[:, values], _FIGURE.match).any(axis=1)
-    labels = np.delete(rest, [plan.keys[name] for name in _STREAM[1:] if name in plan.keys], axis=1)
     total = test(grid, rest, lambda text: _is_label(text) or key(text) in _SUMS).any(axis=1) & figures
+    labels = np.where(np.isin(np.arange(rest.shape[1]), streams), 0, rest)
     summary = total | test(grid, labels, lambda text: is_summary(text, loosely=text[0].isalpha())).any(axis=1)
-    own = np.isin(filled.argmax(axis=1), [plan.keys[name] for name in _STREAM if name in plan.keys])
-    title = ~figures | (filled.sum(axis=1) <= 2)
-    title &= test(grid, first, lambda text: ":" in text and names_a_fact(text)) | (
-        ~own & test(grid, first, _opens_bare)
-    )
-    remark = ~test(grid, rest, _says_something).any(axis=1) | test(
-        grid, first, lambda text: text[0] == "#" and len(text) > 8
-    )
-    lone_words = (filled.sum(axis=1) == 1) & test(grid, first, lambda text: " " in text and text[0].isalpha())
+    summary |= test(grid, first, _is_summary)
+    own = np.isin(filled.argmax(axis=1), streams)
+    title = test(grid, first, lambda text: ":" in text and names_a_fact(text)) | (~own & test(grid, first, _opens_bare))
+    title &= (~figures | ((filled.sum(axis=1) <= 2) & test(grid, first, names_a_fact))) & ~summary
+    remark = ~test(grid, rest, _says_something).any(axis=1) | test(grid, first, _REMARK.match)
+    remark |= (filled.sum(axis=1) == 1) & test(grid, first, lambda text: " " in text and text[0].isalpha())
     # A form numbers its rows before they are filled in.
     unused = ~np.delete(filled, [plan.keys["serial"]] if "serial" in plan.keys else [], axis=1).any(axis=1)
-    doubtful = ~(summary | title | remark | lone_words | unused)
+    doubtful = ~(summary | title | remark | unused)
 
-    last = len(codes) if more_follows else np.flatnonzero(roles.data).max(initial=-1)
-    before = np.flatnonzero(roles.data[: max(last, 0)]).max(initial=-1)
-    if (
-        not more_follows
-        and last - before > _FOOTER_GAP
-        and before >= 0
-        and total[(others > before) & (others < last)].any()
-    ):
-        # A lone stamp far below the totals is when the report was printed.
-        roles.data[last], last = False, before
-    if last >= 0:
+    if not more_follows and roles.data.any():
+        peaks = others[~figures & test(grid, first, lambda text: "peak" in words(text))]
+        last = _last_observation(roles.data, others[total], peaks)
+        roles.data[last + 1 :] = False
         under = others > last
-        footer = under & np.logical_or.accumulate(under & ~doubtful)
-        footer |= under & ~figures & ~own & ~filled[:, values].any(axis=1)
+        footer = np.logical_or.accumulate(under & ~doubtful) | (under & ~own & ~filled[:, values].any(axis=1))
         # The first row under the table may hold its sums, with no label.
-        unlabelled = (others == last + 1) & figures & ~np.delete(filled, values, axis=1).any(axis=1) & plan.timed
-        unlabelled &= not plan.single
-        total |= unlabelled
-        doubtful &= ~(footer | unlabelled | (under & unlabelled.any()))
-    roles.data[others], roles.total[others], roles.title[others] = doubtful, total & ~title, title & ~summary
+        sums = (others == last + 1) & figures & ~np.delete(filled, values, axis=1).any(axis=1)
+        sums &= plan.timed and not plan.single
+        total |= sums
+        doubtful &= ~(footer | (under & sums.any()))
+    roles.data[others], roles.total[others], roles.title[others] = doubtful, total & ~title, title
+
+
+def _last_observation(data: Array, totals: Array, peaks: Array) -> int:
+    """A few timed rows under a heading of peaks, or one far below the totals (the day of printing), are none."""
+    rows = np.flatnonzero(data)
+    for peak in peaks[peaks > rows[0]]:
+        repeats_fewer = (rows > peak).sum() <= min(_PEAK_ROWS, (rows < peak).sum() // 2)
+        if repeats_fewer and not (peaks < rows[0]).any():
+            return int(rows[rows < peak][-1])
+    if len(rows) > 1 and rows[-1] - rows[-2] > _FOOTER_GAP and ((totals > rows[-2]) & (totals < rows[-1])).any():
+        return int(rows[-2])
+    return int(rows[-1])
 
 
 def _says_something(text: str) -> bool:
@@ -124,4 +133,4 @@ def _says_something(text: str) -> bool:
 
 
 def _opens_bare(text: str) -> bool:
-    return names_a_fact(text) or (len(text) > 2 and compass_of(text) is not None)
+    return names_a_fact(text) or (":" not in text and is_date(text)) or (len(text) > 2 and compass_of(text) is not None)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.readers.counts.body import Body, first_places
-from roadstudy.readers.counts.speed_values import titled_unit
+from roadstudy.readers.counts.speed_values import unit_elsewhere
 from roadstudy.schemas.sites import SITES
 
 _TITLE_LABELS = {
@@ -37,9 +37,8 @@ class SiteFacts:
         texts |= {name: body.grid.values[body.codes(name)[first]] for name in _TITLE_LABELS if name in body}
         rows = body.rows(texts, body.block.lines[first])
         if "speed_limit_kmh" in texts:
-            stated = (heading.unit for heading in body.plan.values.values() if heading.measure != "trap_time")
-            unit = body.plan.units.get(body.plan.keys.get("speed_limit_kmh", -1)) or next(filter(None, stated), None)
-            rows.units = {"speed_limit_kmh": unit} if (unit := unit or titled_unit(body)) else {}
+            unit = body.plan.units.get(body.plan.keys.get("speed_limit_kmh", -1)) or unit_elsewhere(body)
+            rows.units = {"speed_limit_kmh": unit} if unit else {}
         values = {name: rows.value(name) for name in texts}
         for at, row in enumerate(first):
             site = body.words.texts[sites[row]]

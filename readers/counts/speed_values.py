@@ -8,8 +8,8 @@ from roadstudy.readers.counts import bins
 from roadstudy.readers.counts.body import Body
 from roadstudy.readers.counts.cells import Array
 from roadstudy.readers.counts.facets import Heading, heading_of
-from roadstudy.readers.values.numbers import number
-from roadstudy.readers.values.text import key, keys
+from roadstudy.readers.values.numbers import duration_s, number
+from roadstudy.readers.values.text import key, keys, map_distinct, words
 from roadstudy.readers.values.units import unit_to_read, unit_written
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.units import UNITS, Unit
@@ -24,16 +24,35 @@ def read_speeds(body: Body, index: int) -> tuple[Array, Array]:
     """A column's speeds, NaN where missing or 0, and the word code of each cell's fault."""
     heading, codes, header = body.plan.values[index], body.block.codes[:, index], body.plan.headers[index]
     if heading.measure == "trap_time":
-        seconds, reasons = body.numbers("trap_time_s", codes, header, heading.unit)
+        if index == body.plan.keys.get("exit"):
+            seconds, reasons = _passing_s(body, "exit") - _passing_s(body, "entry"), np.zeros(len(codes), np.int32)
+        else:
+            seconds, reasons = body.numbers("trap_time_s", codes, header, heading.unit)
         length = _trap_length_m(body)
         speeds = np.divide(3.6 * length, seconds, out=np.full(len(codes), np.nan), where=seconds != 0)
         reasons = np.where((seconds == 0) & (reasons == 0), body.words.code("a trap time must be above 0"), reasons)
     else:
-        speeds, reasons = body.numbers("speed_kmh", codes, header, heading.unit or titled_unit(body))
+        speeds, reasons = body.numbers("speed_kmh", codes, header, heading.unit or unit_elsewhere(body))
     impossible = (speeds < 0) | (speeds > _FASTEST_KMH)
     if impossible.any():
         reasons = np.where(impossible, body.words.code(f"not a speed from 0 to {_FASTEST_KMH} km/h"), reasons)
     return np.where(impossible | (speeds == 0), np.nan, speeds), reasons
+
+
+def _passing_s(body: Body, name: str) -> Array:
+    """When each vehicle crossed one end of the trap: a clock time, seconds, or a frame of a video."""
+    texts = body.grid.values[body.codes(name)]
+    numbers = map_distinct(lambda text: number(text, "," if "," in text else "."), texts, float)
+    if "frame" in words(body.header(name)):
+        if not body.source.frame_rate:
+            raise UnreadableUpload(
+                "the trap is timed in frames. Give the frames per second in source.toml, as frame_rate = 25.",
+                "frame_rate = 25\n",
+            )
+        return numbers / body.source.frame_rate
+    return np.where(
+        np.isnan(numbers), map_distinct(lambda text: duration_s(text.rpartition(" ")[2]), texts, float), numbers
+    )
 
 
 def _trap_length_m(body: Body) -> Array | float:
@@ -54,8 +73,13 @@ def _trap_length_m(body: Body) -> Array | float:
     )
 
 
-def titled_unit(body: Body) -> Unit | None:
-    """The one speed unit that the title mentions, or that its system of measures implies."""
+def unit_elsewhere(body: Body) -> Unit | None:
+    """The speed unit of another column, else the one that the title mentions or its system of measures implies."""
+    stated = (
+        heading.unit for heading in body.plan.values.values() if heading.unit and heading.unit.quantity == "speed"
+    )
+    if unit := next(stated, None):
+        return unit
     if not body.facts.pairs:
         return None
     system = body.facts.get("measurements", "units", "unit system", "unités") or ""
@@ -67,7 +91,7 @@ def titled_unit(body: Body) -> Unit | None:
 
 
 def speed_unit(body: Body, stated: Unit | None) -> Unit:
-    return unit_to_read(UNITS["kmh"], stated or titled_unit(body), body.source, body.settings.units, False)
+    return unit_to_read(UNITS["kmh"], stated or unit_elsewhere(body), body.source, body.settings.units, False)
 
 
 def bin_edges(body: Body, headings: list[Heading], counts: Array, means_kmh: Array) -> tuple[Array, Array]:

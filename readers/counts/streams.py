@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from roadstudy.readers.counts.body import Body
-from roadstudy.readers.counts.cells import Array, distinct_codes, group_ids, look_up
+from roadstudy.readers.counts.cells import NO_TIME, Array, Cells, distinct_codes, group_ids, is_constant, look_up
 from roadstudy.readers.counts.facets import heading_of
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.values.labels import class_of, compass_of, direction_of, known_class, opposite
@@ -17,6 +17,7 @@ _NUMBERED_CLASS = re.compile(r"(?:class|cls|cl|c)?#?0?(\d\d?)")
 _SCHEME_LABELS = ("scheme", "class scheme", "classification scheme", "scheme name", "type de catégorisation")
 _FHWA_COLUMNS = range(13, 16)
 _LONGEST_DIRECTION = 24
+_CLASHING_SHARE = 0.75
 
 
 def read_streams(body: Body) -> None:
@@ -39,7 +40,7 @@ def read_streams(body: Body) -> None:
     else:
         base["lane"] = body.words.code(sheet.lane or _lane(body.facts.get("lane") or ""))
     if "vehicle_class" in body:
-        _split_by(body, "label", "vehicle_class", body.labels("vehicle_class", lambda rows: _labels(rows)))
+        _split_by(body, "label", "vehicle_class", body.labels("vehicle_class", _labels))
     elif sheet.label or body.grid.sheet in body.source.classes:
         base["label"] = body.words.code(sheet.label if sheet.sure else body.grid.sheet)
     if "place" in body and site_column != "place":
@@ -68,6 +69,21 @@ def classes_of(body: Body, labels: Array) -> Array:
                 ours = UNCLASSIFIED if fhwa and number == "0" else ours
             table[code] = body.words.code(identifier(ours, body.settings.calendar == "jalali"))
     return look_up(table, labels)
+
+
+def name_sites_after_sheets(cells: Cells, default_site: int) -> bool:
+    """Sheets that name no site, yet hold other counts for the very same times, are each a site."""
+    own = (cells["site"] == default_site) & (cells["start"] != NO_TIME) & ~cells["single"]
+    if not own.all() or is_constant(cells["sheet"]):
+        return False
+    moment = cells.groups("direction", "lane", "label", "low", "start")
+    in_sheet, alike = (group_ids(len(cells), moment, cells[name]) for name in ("sheet", "value"))
+    others = np.bincount(moment)[moment]
+    clashing = (others > np.bincount(in_sheet)[in_sheet]) & (others > np.bincount(alike)[alike])
+    if clashing.mean() < _CLASHING_SHARE:
+        return False
+    cells["site"] = cells["sheet"]
+    return True
 
 
 def _is_fhwa(body: Body) -> bool:

@@ -9,11 +9,12 @@ import pyarrow.compute as pc
 
 from roadstudy.readers.counts.body import Body, faults, first_places
 from roadstudy.readers.counts.cells import DAY_S, HOUR_S, NO_TIME, SECOND, Array, group_ids
-from roadstudy.readers.counts.facets import Heading, as_clock
+from roadstudy.readers.counts.facets import Heading, as_clock, with_year
 from roadstudy.readers.stamps import Stamps
 from roadstudy.readers.values.dates import FIRST_YEAR, LAST_YEAR, is_date
 from roadstudy.readers.values.numbers import duration_s
 from roadstudy.readers.values.text import as_texts, map_distinct, words
+from roadstudy.schemas.calendars import year_and_month
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.units import UNITS
 
@@ -143,19 +144,9 @@ def _until(start: Stamps, end: Stamps) -> Array:
     length = (end.local - start.local) / np.timedelta64(1, "s") - np.nan_to_num(end.offset_s - start.offset_s)
     # An end without a date of its own may be past midnight, or past noon on a 12-hour clock.
     length = np.where((length == 0) & (np.nan_to_num(start.clock_s) == 0), DAY_S, length)
+    twelve_hour = np.nanmax([start.clock_s, end.clock_s], initial=0) < 13 * HOUR_S
     wrapped = (length < -HOUR_S) & (length > -DAY_S)
-    return np.asarray(
-        np.where(
-            wrapped,
-            length
-            % (
-                DAY_S // 2
-                if np.nanmax(end.clock_s, initial=0) < 13 * HOUR_S and np.nanmax(start.clock_s, initial=0) < 13 * HOUR_S
-                else DAY_S
-            ),
-            length,
-        )
-    )
+    return np.asarray(np.where(wrapped, length % (DAY_S // 2 if twelve_hour else DAY_S), length))
 
 
 def _whole_length(length: Array) -> Array:
@@ -225,9 +216,7 @@ def starts_across(body: Body, headings: list[Heading]) -> tuple[Array, Array, bo
         )
         start = (start // DAY * DAY if "date" in body else day) + start % (DAY // 2) + noon
     if any(heading.day for heading in headings) and (start < 2 * DAY).all():
-        days = as_texts([heading.day for heading in headings])
-        lines = np.full(len(days), body.block.header_line or 0)
-        dates = body.intake.dates(days, body.grid, lines, body.facts).view(np.int64)
+        dates = _days(body, [heading.day for heading in headings])
         start, undated = start + dates, undated | (dates == NO_TIME)
     elif any(heading.weekday is not None for heading in headings):
         own = (start // DAY + 3) % 7
@@ -237,6 +226,20 @@ def starts_across(body: Body, headings: list[Heading]) -> tuple[Array, Array, bo
         start = start + (seconds * SECOND).astype(np.int64)
     start = start + np.array([(heading.minute or 0) * 60 * SECOND for heading in headings])
     return np.where(undated, NO_TIME, start), lengths, ends
+
+
+def _days(body: Body, days: list[str]) -> Array:
+    """Days without a year are in that of the sheet's date, or in the next once they pass New Year."""
+    lines = np.full(len(days), body.block.header_line or 0)
+    if all(map(is_date, filter(None, days))):
+        return body.intake.dates(as_texts(days), body.grid, lines, body.facts).view(np.int64)
+    titled = body.one_row().dates(need_date=True)
+    year = int(year_and_month(titled, body.settings.calendar)[0][0])
+    this, following = (
+        body.intake.dates(as_texts([with_year(day, own) for day in days]), body.grid, lines, body.facts)
+        for own in (year, year + 1)
+    )
+    return np.where(this < titled - np.timedelta64(180, "D"), following, this).view(np.int64)
 
 
 def _clocks(body: Body, clocks: list[str]) -> tuple[Array, Array, bool]:

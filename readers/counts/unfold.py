@@ -60,10 +60,10 @@ def unfold_counts(body: Body, remarks: Remarks) -> Cells:
     if plan.binned:
         cells["low"], cells["high"] = bin_edges(body, headings, values, cells["speed"])
         cells.refuse(np.isnan(cells["low"]) & ("speed_bin" in body), "not a range of speeds")
-    refuse_cells(body, cells, columns, codes, reasons.ravel())
+    refuse_cells(body, cells, codes, reasons.ravel())
     if (unread := ~(cells["value"] >= 0)).any():
         blank, negative = (body.words.code(reason) for reason in (MISSING, "negative"))
-        refuse_cells(body, cells, columns, codes, np.where(unread, np.where(cells["value"] < 0, negative, blank), 0))
+        refuse_cells(body, cells, codes, np.where(unread, np.where(cells["value"] < 0, negative, blank), 0))
     if any(heading.clock for heading in headings):
         cells = fit_changed_days(body, cells, columns, remarks)
     return cells
@@ -110,7 +110,7 @@ def _headers(body: Body, columns: list[int]) -> Array:
     return by_column(body, body.words.codes(names))
 
 
-def refuse_cells(body: Body, cells: Cells, columns: list[int], codes: Array, reasons: Array) -> None:
+def refuse_cells(body: Body, cells: Cells, codes: Array, reasons: Array) -> None:
     if not is_constant(reasons) or reasons[0]:
         fresh = (reasons != 0) & cells.ok
         cells.put("text", fresh, body.texts(codes, fresh))
@@ -155,7 +155,7 @@ def _used_columns(body: Body, columns: list[int], codes: Array, values: Array, r
 def _read_flags(body: Body) -> None:
     if "percent_observed" in body:
         share = body.numbers("percent_observed", body.codes("percent_observed"), "% observed")[0]
-        body.base.flag(share < 100, IMPUTED)
+        body.base.flag(share < (1 if np.nanmax(share, initial=0) == 1 else 100), IMPUTED)
     for name, flag in (("imputed", IMPUTED), ("restricted", RESTRICTED)):
         if name in body:
             body.base.flag(test(body.grid, body.codes(name), _says_yes), flag)
@@ -210,6 +210,7 @@ def _occupancies(body: Body, index: int) -> tuple[Array, Array]:
     unusable = (reasons != 0) | (values > 100) | (values < 0)
     # A workbook cell that shows 15% holds 0.15.
     shown_as_percent = body.grid.typed and np.nanmax(values, initial=0) <= 1 and bool(body.grid.percentages())
-    if body.plan.values[index].percent and not shown_as_percent:
+    signed = test(body.grid, codes[:100], lambda text: "%" in text).any()
+    if signed or (body.plan.values[index].percent and not shown_as_percent):
         values = values / 100
     return np.where(unusable, np.nan, values), unusable & (values != -1)

@@ -1,5 +1,7 @@
 """Records of single vehicles: a spot speed each, and the counts that a full log implies."""
 
+import re
+
 import numpy as np
 
 from roadstudy.readers.counts import timing
@@ -24,6 +26,8 @@ from roadstudy.schemas.calendars import year_and_month
 from roadstudy.schemas.errors import UnreadableUpload
 
 _MINUTE, _QUARTER, _HOUR = 60 * SECOND, 900 * SECOND, HOUR_S * SECOND
+_FOOTER_ROWS = 6
+_PRINTED_NUMBER = re.compile(r"(?:vehicles|véhicules|fahrzeuge|vehículos) ?[=:] *(\d{1,9})(?![\d.,])", re.IGNORECASE)
 _MOST_IN_A_TALLY = 5_000_000
 _LONGEST_LULL = 12 * _HOUR
 """A longer silence is a break between surveys, on any road."""
@@ -35,30 +39,37 @@ _STREAM = ("site", "direction", "lane", "label", "vehicle_class")
 def unfold_vehicles(body: Body, remarks: Remarks, of_speeds: bool) -> Cells:
     """In a count, a vehicle needs its time and may lack a speed. In a speed sample it is the other way round."""
     has_clock = _read_times(body, of_speeds)
+    _check_printed_number(body, remarks)
     columns = body.plan.columns("speed", "trap_time")
     if not columns:
         refuse_misshapen_lines(body)
         body.base["vehicle_class"] = classes_of(body, body.base["label"])
         return body.base
+    tallies = body.plan.columns(*COUNTED)
+    columns = columns * len(tallies) or columns
     read = [read_speeds(body, index) for index in columns]
     speeds, reasons = (np.column_stack(part).ravel() for part in zip(*read, strict=True))
     codes = body.block.codes[:, columns].ravel()
-    cells = across(body, columns)
+    cells = across(body, tallies or columns)
     cells["speed"] = speeds
     if of_speeds:
-        refuse_cells(body, cells, columns, codes, reasons)
-        refuse_cells(
-            body,
-            cells,
-            columns,
-            codes,
-            (np.isnan(speeds) & ~has_clock.repeat(len(columns))) * body.words.code("no speed"),
-        )
+        no_speed = np.isnan(speeds) & ~has_clock.repeat(len(columns))
+        refuse_cells(body, cells, codes, np.where(reasons != 0, reasons, no_speed * body.words.code("no speed")))
     else:
         remarks.count("speeds are unreadable or out of range; their vehicles are kept without one", cells, reasons != 0)
-    if tallies := body.plan.columns(*COUNTED):
-        return _repeated(body, cells, tallies[0])
+    if tallies:
+        return _repeated(body, cells, tallies)
     return cells.take(codes != 0) if len(columns) > 1 else cells
+
+
+def _check_printed_number(body: Body, remarks: Remarks) -> None:
+    """A log may end with the number of its vehicles."""
+    grid = body.grid
+    for row in np.flatnonzero(grid.lines[-_FOOTER_ROWS:] > body.block.lines[-1]) - min(len(grid.lines), _FOOTER_ROWS):
+        printed = _PRINTED_NUMBER.search(" ".join(grid.row(row)))
+        if printed and int(printed[1]) != len(body.base) and not body.block.partial:
+            example = f"{printed[1]} printed, {len(body.base)} listed"
+            remarks.add("printed numbers of vehicles differ from the log", 1, grid.name, grid.lines[row], example)
 
 
 def _read_times(body: Body, of_speeds: bool) -> Array:
@@ -88,21 +99,16 @@ def _read_times(body: Body, of_speeds: bool) -> Array:
     return np.asarray(has_clock)
 
 
-def _repeated(body: Body, cells: Cells, column: int) -> Cells:
-    """A tally of speeds (52 km/h: 7) stands for that many vehicles."""
-    codes = body.block.codes[:, column]
-    counts = body.numbers("vehicles", codes, body.plan.headers[column])[0]
+def _repeated(body: Body, cells: Cells, columns: list[int]) -> Cells:
+    """A tally of speeds (52 km/h: 7) stands for that many vehicles. A speed with no marks had none."""
+    codes = body.block.codes[:, columns].ravel()
+    counts = body.numbers("vehicles", body.block.codes[:, columns], body.plan.headers[columns[0]])[0].ravel()
     wrong = (codes != 0) & ~((counts >= 0) & (counts % 1 == 0))
-    cells.refuse(
-        wrong, "not a whole number of vehicles", body.words.code(body.plan.headers[column]), body.texts(codes, wrong)
-    )
-    cells.refuse(codes == 0, "no value", body.words.code(body.plan.headers[column]))
-    repeats = np.where(cells.ok, counts, 1).astype(np.int64)
+    refuse_cells(body, cells, codes, wrong * body.words.code("not a whole number of vehicles"))
+    repeats = np.where(cells.ok, np.nan_to_num(counts), 1)
     if repeats.sum() > _MOST_IN_A_TALLY:
-        raise UnreadableUpload(
-            f"the tally of speeds is over the limit of {_MOST_IN_A_TALLY:,} vehicles. Write it as bins."
-        )
-    return cells.take(np.repeat(np.arange(len(cells)), repeats))
+        raise UnreadableUpload(f"the tally is over the limit of {_MOST_IN_A_TALLY:,} vehicles. Write it as speed bins.")
+    return cells.take(np.repeat(np.arange(len(cells)), repeats.astype(np.int64)))
 
 
 def count_vehicles(vehicles: Cells, clock: Clock, remarks: Remarks) -> Cells:
