@@ -27,7 +27,7 @@ def crossings_s(rows: Rows) -> tuple[Floats, Floats]:
 
 def given_headways_s(rows: Rows) -> Floats:
     in_frames = any(word in rows.headers.get("headway_s", "").lower() for word in ("frame", "فریم"))
-    return rows.value("headway_s") / (_frame_rate(rows) if in_frames else 1)
+    return np.asarray(rows.value("headway_s") / (_frame_rate(rows) if in_frames else 1))
 
 
 def _frame_rate(rows: Rows) -> Floats:

@@ -16,7 +16,7 @@ from roadstudy.readers.values.text import as_texts, key, map_distinct
 
 _CELL = re.compile(r"(\D*?)[ (:]*(-?\d[\d.,:/]*)(?: ?(?:s|sec)\b)?(\D*)")
 _LANE = re.compile(r"(?:lane|خط|لاین|الحارة) ?(\w+)", re.IGNORECASE)
-_RISING_STEPS = 6
+_RISING_STEPS = 3
 
 
 def is_wide(block: Block) -> bool:
@@ -86,7 +86,7 @@ def _timing(rows: Rows, values: np.ndarray) -> str:
     numbers = numbers.fillna(pd.Series(map_distinct(duration_s, values, float)))
     queues = group_numbers(*(rows.text(name) for name in ("site_id", "direction", "lane", "date", "cycle")))
     steps = numbers.groupby(queues).diff().dropna()
-    rising = (steps > 0).mean() > 0.85 and (len(steps) >= _RISING_STEPS or steps.median() > 1)
+    rising = (steps > 0).mean() > 0.85 and len(steps) >= _RISING_STEPS and steps.median() > 1
     if not rising:
         return "headway_s"
     take_from_title(rows, "frame_rate")

@@ -15,7 +15,7 @@ from roadstudy.transforms.floating_car.runs import RUN_KEY, Run, describe
 
 _TRACE_POINTS = 300
 _SPEED_WINDOW_S = 3.0
-_WANDER_M = 10.0
+_WANDER_M, _WANDER_S = 15.0, 10.0
 _LONG_GAP_S = 30.0
 _OPPOSITE = dict(zip("NESW", "SWNE", strict=True))
 
@@ -43,8 +43,8 @@ class Track:
         own = np.where(steps > _SPEED_WINDOW_S, np.nan, (own_speed[:-1] + own_speed[1:]) / 2)
         still = np.where(np.isnan(own), self._speed_kmh(_SPEED_WINDOW_S), own) < rules.stop_speed_kmh
         for first, last in zip(*_spans(~still), strict=True):
-            inside = first > 0 and last < len(steps) and self.time[last] - self.time[first] <= _SPEED_WINDOW_S
-            if inside and abs(self._xy[last] - self._xy[first]) < _WANDER_M:
+            brief = last - first < len(steps) and self.time[last] - self.time[first] <= _WANDER_S
+            if brief and np.abs(self._xy[first : last + 1] - self._xy[first]).max() < _WANDER_M:
                 still[first:last] = True
         # The window blurs the two ends of a stop; a shorter one finds them.
         still |= np.isnan(own) & (self._speed_kmh(1.0) < rules.stop_speed_kmh)

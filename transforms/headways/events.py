@@ -64,7 +64,7 @@ class Events:
     def _own_share(self, values: Floats) -> Floats:
         sums = self._survey.by_queue(self._terms, values[self._terms])
         shares: Floats = np.where(self._usable, ratio(sums, self._heavy_vehicles), np.nan)
-        return np.take(shares, self._survey.queue[self.rows])
+        return np.asarray(shares[self._survey.queue[self.rows]])
 
     def frame(self) -> pd.DataFrame:
         rows, approach = self.rows, self._approach

@@ -43,7 +43,8 @@ LAYOUTS = {
     "headways in frames": "fps,cycle,class,Headway (frames)\n10,1,car,30\n,1,car,25\n,1,car,20\n"
     ",2,car,28\n,2,bus,44\n,2,car,22\n",
     "lanes across": ",Lane 1,Lane 2\nPosition,Cycle 1,Cycle 1\n1,3,2.8\n2,2.5,4.4 bus\n3,2,2.2\n",
-    "numbered classes": "Position,Cycle 1,Class 1,Cycle 2,Class 2\n1,3,car,2.8,car\n2,2.5,car,4.4,bus\n3,2,car,2.2,car\n",
+    "numbered classes": "Position,Cycle 1,Class 1,Cycle 2,Class 2\n1,3,car,2.8,car\n2,2.5,car,4.4,bus\n"
+    "3,2,car,2.2,car\n",
     "classes beside": "Position,Class,Headway,Class,Headway\n1,car,3,car,2.8\n2,car,2.5,bus,4.4\n3,car,2,car,2.2\n",
 }
 

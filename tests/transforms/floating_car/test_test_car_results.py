@@ -134,7 +134,7 @@ def test_distances_on_the_ellipsoid():
     assert steps_m(np.full(2, 45.0), np.array([179.5, -179.5]))[0] == approx(78_847, abs=2)
 
 
-@pytest.mark.parametrize(("every_s", "noise_m"), [(1.0, 0), (0.1, 0.3), (1.0, 1.0), (5.0, 1.0)])
+@pytest.mark.parametrize(("every_s", "noise_m"), [(1.0, 0), (0.1, 0.3), (1.0, 2.0), (5.0, 1.0)])
 def test_a_track_gives_back_its_drive(every_s, noise_m):
     legs = [(60, 0), (60, 10), (40, 0), (30, 10), (20, 0), (60, 10), (30, 0)]
     found = tracked(legs, every_s=every_s, noise_m=noise_m)
