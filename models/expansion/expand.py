@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.models.expansion.backtest import PART_DAY, scale_of
-from roadstudy.models.expansion.basis import AGENCY, Basis
+from roadstudy.models.expansion.basis import AGENCY, STANDARD, Basis
 from roadstudy.models.expansion.counts import ShortCounts, numbers_in
 from roadstudy.models.expansion.methods import Estimates
 from roadstudy.transforms.runs import seconds
@@ -104,7 +104,10 @@ class Expansion:
         notes = ["AADT is expanded from a short count"]
         if source is not self._current and method != AGENCY:
             notes[0] += f" with the factors of {source.panel.year}"
-        errors = source.errors.get(days or 0, {}).get(method)
+        tested = source.errors.get(days or 0, {})
+        errors = tested.get(method) or tested.get(STANDARD)
+        if errors and method not in tested:
+            notes.append("no station has these factors, so the interval is that of the stations' own")
         if errors is None:
             notes.append("no interval: the back-test needs continuous stations on two roads")
         else:
