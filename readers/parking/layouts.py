@@ -27,11 +27,22 @@ _FREE = Column(
 )  # fmt: skip
 _SITE = replace(SITE_ID, aka=("site", "car park", "car park id", "parking", "lot", "parking lot", "پارکینگ"))
 _PLACE = (_SITE, DATE, BLOCK, BAY, SPACES)
+_TIME_IN_FIGURES = re.compile(r"([01]?\d|2[0-4])\.?([0-5][05])")
 _BAY_HEADER = re.compile(r"(bay|space|stall|slot|spot|جایگاه|جایپارک|موقف)?#?\d{1,3}")
 
 
 def is_round_time(text: str) -> bool:
     return is_time(text) or (":" in text and is_date(text))
+
+
+def _is_time_in_figures(text: str) -> bool:
+    return bool(_TIME_IN_FIGURES.fullmatch(text))
+
+
+def with_colon(text: str) -> str:
+    """0915 and 9.15 as 09:15 and 9:15."""
+    figures = _TIME_IN_FIGURES.fullmatch(text)
+    return f"{figures[1]}:{figures[2]}" if figures else text
 
 
 # Any cell of a parking upload may turn out to be a plate.
@@ -43,10 +54,12 @@ COUNTS = Layout(
     private=_PRIVATE,
 )
 TIMES_ACROSS = Layout((*_PLACE, PLATE), ("plate",), {"plate": is_round_time}, private=_PRIVATE)
+# Without a bay column, a line of numeric plates could pass for such a header.
+FIGURES_ACROSS = Layout((*_PLACE, PLATE), ("bay", "plate"), {"plate": _is_time_in_figures}, private=_PRIVATE)
 BAYS_ACROSS = Layout(
     (_SITE, DATE, BLOCK, TIME, PLATE),
     ("plate", "time"),
     {"plate": lambda text: ":" not in text and bool(_BAY_HEADER.fullmatch(key(text)))},
     private=_PRIVATE,
 )
-LAYOUTS = (PLATE_LIST, COUNTS, BAYS_ACROSS, TIMES_ACROSS)
+LAYOUTS = (PLATE_LIST, COUNTS, BAYS_ACROSS, TIMES_ACROSS, FIGURES_ACROSS)

@@ -13,6 +13,7 @@ from roadstudy.readers.parking.counts import add_counts, holds_counts
 from roadstudy.readers.parking.matching import near_matches
 from roadstudy.readers.parking.patrols import sightings_of
 from roadstudy.readers.rows import Rows
+from roadstudy.readers.values.labels import is_summary
 from roadstudy.readers.values.text import map_distinct
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.parking import PARKED, PARKING_SIGHTINGS, PLATE_MATCHES
@@ -20,9 +21,10 @@ from roadstudy.transforms.parking.rounds import into_rounds
 
 # As `shown` quotes a cell. What stands before ", line" is a sheet's name.
 _QUOTED = re.compile(r"""(?<!\w)(?:'((?:[^'\\]|\\.)*)'|"([^"]*'[^"]*)")(?!, (?:line|column))""")
+_TALLY = re.compile(r"(\d{1,3}([.,]\d+)? ?%?)?")
 _SHEETS = (
     "Give a plate and a time column; or a bay column and a column for each round, headed by its time; or a time "
-    "column with parked, or with entered and exited. Columns can be named in source.toml."
+    "column with parked, or with entered and exited."
 )
 
 
@@ -30,7 +32,8 @@ def read_parking(upload: Upload) -> Iterator[Reading]:
     try:
         reading = _read(upload)
     except UnreadableUpload as error:
-        refusal = UnreadableUpload(_without_cells(str(error)), error.suggested_source)
+        sheets = f" {_SHEETS}" if "has no column for" in str(error) else ""
+        refusal = UnreadableUpload(_without_cells(str(error)) + sheets, error.suggested_source)
     except (OSError, MemoryError):
         raise
     except Exception as error:
@@ -79,16 +82,42 @@ def _patrol_rows(block: Block) -> Rows:
     times = map_distinct(layouts.is_round_time, cells, bool).sum()
     if not across or (len(across) < 2 and "bay" not in block.named) or 2 * times > (cells != "").sum():
         raise UnreadableUpload(f"the table around {place} has no header that says what it holds. {_SHEETS}")
+    if block.layout is layouts.FIGURES_ACROSS and any(block.headers[index][0].isdigit() for index in block.others):
+        raise UnreadableUpload(f"the header above {place} has figures that are no times. Write times as 09:15.")
     if block.layout is layouts.BAYS_ACROSS:
         return _unfolded(block, "plate", "bay")
     if "bay" not in block.named:
         block.intake.note("no column is headed bay, so bays were taken to be unmarked")
-    return _unfolded(block, "plate", "time")
+    return _without_tallies(_unfolded(block, "plate", "time"))
+
+
+def _without_tallies(rows: Rows) -> Rows:
+    """A line such as "Accumulation, 10, 11, 9" under the bays is no bay."""
+    in_words = map_distinct(_names_a_total, rows.text("bay"), bool)
+    if not in_words.any():
+        return rows
+    figures = pd.Series(map_distinct(_TALLY.fullmatch, rows.text("plate"), bool))
+    tally = in_words & figures.groupby(rows.lines).transform("all").to_numpy(bool)
+    tally &= pd.Series(rows.text("plate") != "").groupby(rows.lines).transform("any").to_numpy(bool)
+    if not tally.any() or tally.all():
+        return rows
+    rows.intake.note(f"{rows.grid.place(rows.lines[tally][0])} holds totals, not plates, and was left out")
+    return rows.take(~tally)
+
+
+def _names_a_total(label: str) -> bool:
+    if label[-1:].isdigit():
+        return False
+    counted = {meaning.name for meaning in layouts.COUNTS.vocabulary.meanings(label)} & {"parked", "free"}
+    return bool(counted) or is_summary(label, loosely=True)
 
 
 def _unfolded(block: Block, name: str, label: str) -> Rows:
     across = block.across["plate"]
-    rows = block.unfold(across, name, **{label: [block.headers[index] for index in across]})
+    headers = [block.headers[index] for index in across]
+    if block.layout is layouts.FIGURES_ACROSS:
+        headers = list(map(layouts.with_colon, headers))
+    rows = block.unfold(across, name, **{label: headers})
     if name != "plate":
         rows.layout = layouts.COUNTS
     return rows

@@ -76,7 +76,9 @@ def test_a_section_gathers_its_ratings_speeds_and_roughness(lake_of):
         "speeds/undated.csv": "site_id,speed_kmh\nA,80\nA,90\nA,100\nA,15\n",
         "speeds/dated.csv": "site_id,study,speed_kmh\nB,2024,60\nB,2023,70\nC,2023,70\n",
     }
-    rows = lake_of(files).table("psr_sections").set_index("site_id")
+    workspace = lake_of(files)
+    assert set(workspace.table("uploads")["status"]) == {"ingested"}
+    rows = workspace.table("psr_sections").set_index("site_id")
     assert rows.loc["A", ["psr", "iri_m_km", "sms_kmh", "speed_n"]].tolist() == approx([4, 2, 89.2562, 3], abs=1e-4)
     assert rows.loc["B", "sms_kmh"] == approx(60)
     assert pd.isna(rows.loc["C", "sms_kmh"]) and "same study" in rows.loc["C", "note"]
