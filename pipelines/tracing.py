@@ -28,7 +28,8 @@ _AVERAGES_OF_DAYS = ("volume_summary", "aadt_current", "factor_stations")
 _OVERLAP = "{0}.start_local < c.start_local + to_seconds(c.interval_s) and c.start_local < {0}.end_local"
 _COUNTS = f"""with chosen as (from counts where {{where}}),
     excluded as (
-        select c.site_id, c.direction, c.start_local, c.interval_s, string_agg(distinct rule, ', ' order by rule) as rules
+        select c.site_id, c.direction, c.start_local, c.interval_s,
+            string_agg(distinct rule, ', ' order by rule) as rules
         from (select distinct site_id, direction, start_local, interval_s from chosen) c
         semi join _exclusions e on (e.site_id, e.direction) = (c.site_id, c.direction) and {_OVERLAP.format("e")}
         join quality_flags f on f.site_id = c.site_id and f.direction = c.direction and {_OVERLAP.format("f")}
@@ -39,6 +40,7 @@ _COUNTS = f"""with chosen as (from counts where {{where}}),
         case standing when 'excluded' then rules when 'incomplete' then 'its day is not complete' end as reason
     from chosen c left join excluded using (site_id, direction, start_local, interval_s)
     left join volume_daily d on (d.site_id, d.direction, d.date) = (c.site_id, {{direction}}, c.start_local::date)"""
+_USED = "select path, sheet, line, 'used' as standing, null::varchar as reason from {table} where {where}"
 _ASIDE = """select path, sheet, line, if(standing = 'merged', 'used', standing) as standing, reason
     from {table} where {where}"""
 _STRETCHES = """select standing, path, sheet, min(line), max(line), sum(rows)::bigint, reason
@@ -142,7 +144,9 @@ class Tracer:
             site for (site,) in self._rows("select site_id from site_uploads union select segment_id from segments")
         }
         if question.site not in known:
-            hint = did_you_mean(question.site, filter(None, known))
+            named = sorted(filter(None, known))
+            alike = [site for site in named if site.casefold().lstrip("0") == question.site.casefold().lstrip("0")]
+            hint = f" Did you mean '{alike[0]}'?" if alike else did_you_mean(question.site, named)
             raise UsageError(
                 f"there is no site or segment '{question.site}'.{hint} `roadstudy status` shows rejected files."
             )
@@ -186,9 +190,9 @@ class Tracer:
         if table is COUNTS:
             by_day = question.result is not None and question.result.name in _AVERAGES_OF_DAYS
             direction = f"'{ALL}'" if question.direction == ALL else "c.direction"
-            yield _COUNTS.replace("{by_day}", str(by_day)).replace("{direction}", direction).replace("{where}", where)
+            yield _COUNTS.format(where=where, by_day=by_day, direction=direction)
         else:
-            yield f"select path, sheet, line, 'used' as standing, null::varchar as reason from {table.name} where {where}"
+            yield _USED.format(table=table.name, where=where)
         yield _ASIDE.format(table=aside_name(table.name), where=where)
 
     def _unreadable(self, paths: set[str]) -> str:

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from roadstudy.reports.display import SHARE, Display, Field
 from roadstudy.schemas.columns import Table
+from roadstudy.schemas.vocabulary import ALL, UNKNOWN
 
 Row = dict[str, Any]
 Data = Mapping[str, list[Row]]
@@ -97,6 +98,13 @@ def grouped(rows: Iterable[Row], name: str) -> dict[Any, list[Row]]:
     for row in rows:
         groups.setdefault(row[name], []).append(row)
     return groups
+
+
+def each_way_once(rows: Sequence[Row], within: str) -> list[Row]:
+    """Where a year or study has one direction, its total only repeats it. Keeps the one that says more."""
+    ways = {key: set(column(group, "direction")) - {ALL} for key, group in grouped(rows, within).items()}
+    repeats = {key: UNKNOWN if UNKNOWN in found else ALL for key, found in ways.items() if len(found) == 1}
+    return [row for row in rows if row["direction"] != repeats.get(row[within])]
 
 
 def newest(rows: Iterable[Row], name: str, most: int = 3) -> list[tuple[Any, list[Row]]]:

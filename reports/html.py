@@ -65,10 +65,17 @@ def _anchor(title: str) -> str:
 
 
 def _tabulated(listing: Listing, display: Display) -> dict[str, Any]:
+    """Notes repeat from row to row and would crowd out the figures, so they become footnotes."""
     rows, fields = listing.rows[: listing.shown], listing.filled
+    notes = list(
+        dict.fromkeys(row["note"] for row in rows if row.get("note") and any(f.name == "note" for f in fields))
+    )
+    if notes:
+        rows = [row | {"note": f"({notes.index(row['note']) + 1})" if row["note"] else None} for row in rows]
     styles = [_style(field, [row.get(field.name) for row in rows]) for field in fields]
     styled = list(zip(fields, styles, strict=True))
     return {
+        "notes": notes,
         "columns": [(field.heading, display.unit(field.unit)[0], style) for field, style in styled],
         "rows": [(row.get(LINK), [(_cell(row, f, style, display), style) for f, style in styled]) for row in rows],
     }

@@ -44,7 +44,8 @@ _SITES = [
 _PATH = Field("path", "Upload")
 _QUARANTINED = """select path, count(*) as rows, min(line) as line, arg_min(reason, (line, reason)) as reason
     from quarantine group by path order by rows desc, path"""
-_FAULTS = f"""select site_id, count(*) as periods, max(end_local) as until, string_agg(distinct rule, ', ' order by rule) as rules
+_FAULTS = f"""select site_id, count(*) as periods, max(end_local) as until,
+        string_agg(distinct rule, ', ' order by rule) as rules
     from quality_flags where outcome in ('excluded', 'partly_accepted') and rule <> 'review'
         and end_local > (select max(date) from volume_daily) - {_RECENT_FAULT_DAYS}
     group by site_id order by until desc, site_id"""
@@ -83,7 +84,7 @@ def index_html(connection: DuckDBPyConnection, sites: list[Row], operations: Ope
     for title, blocks in sections.items():
         if kept := [block for block in blocks if isinstance(block, Figure) or block.rows]:
             page.sections[title] = kept
-    rest = "the command roadstudy status --all lists uploads and their problems in full"
+    rest = "the rest are in the tables uploads, quarantine and quality_flags, and in roadstudy status --all"
     return render(page, display, "index.html", ("GeoJSON", GEOJSON), rest, listed if rows else None)
 
 
@@ -125,7 +126,7 @@ def _attention(connection: DuckDBPyConnection, operations: Operations) -> Iterat
     yield Listing("Silent stations", silent, _linked(rows), shown=20)
     faults = [Field("site_id", "Site"), Field("periods", "Periods"), Field("until", "Until"), Field("rules", "Rules")]
     method = f"Excluded from the averages, within {_RECENT_FAULT_DAYS} days of the newest counts."
-    yield Listing("Recent counter faults", faults, _linked(records(connection, _FAULTS)), method, shown=1000)
+    yield Listing("Recent counter faults", faults, _linked(records(connection, _FAULTS)), method, shown=30)
     quarantined = [_PATH, Field("rows", "Rows"), Field("line", "First line"), Field("reason", "Its fault")]
     yield Listing("Quarantined rows", quarantined, records(connection, _QUARANTINED), shown=10)
     gone = records(connection, "select path from uploads where not present and status <> 'withdrawn' order by path")
@@ -136,7 +137,8 @@ def _other_pages(connection: DuckDBPyConnection) -> Iterator[Listing]:
     fits = records(
         connection,
         f"""select {MODEL_PAGES.key} as page, model, city, form, n, r2, status from model_fits qualify row_number()
-            over (partition by model, city order by status <> 'fitted', cv_rank, form) = 1 order by city <> 'all', page""",
+            over (partition by model, city order by status <> 'fitted', n desc, cv_rank, form) = 1
+            order by city <> 'all', page""",
     )
     rows = [
         fit | {"title": variables(fit["model"]).title, LINK: f"{MODEL_PAGES.stem(fit['page'])}.html"} for fit in fits

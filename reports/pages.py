@@ -103,7 +103,10 @@ def _joined(parts: Iterable[object]) -> str:
 
 def _site_titles(site_id: str, data: PageData) -> tuple[str, str]:
     facts = next(iter(data[sources.SOURCES.title]["facts"]), {})
-    return facts.get("name") or site_id, _joined([f"Site {isolated(site_id)}", facts.get("road"), facts.get("city")])
+    name = facts.get("name")
+    return name or site_id, _joined(
+        [f"Site {isolated(site_id)}" if name else "Site", facts.get("road"), facts.get("city")]
+    )
 
 
 def _model_titles(key: str, data: PageData) -> tuple[str, str]:

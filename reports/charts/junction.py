@@ -40,7 +40,6 @@ def junction(volumes: Mapping[str, Mapping[str, float]], total: float) -> Markup
 
 
 def _approach(approach: str, bearing: float, turns: Mapping[str, float], most: float) -> str:
-    sideways = 45 < bearing % 180 < 135
     parts = [f'<g transform="rotate({bearing:.0f})">']
     for movement, (lane, path, (x, y), turn) in _ARROWS.items():
         if movement in turns:
@@ -48,8 +47,8 @@ def _approach(approach: str, bearing: float, turns: Mapping[str, float], most: f
             head = f"M{-3 - width / 2:.1f} 0H{3 + width / 2:.1f}L0 -9z"
             parts.append(f'<path class="mark arrow" stroke-width="{width:.1f}" d="{path}"/>')
             parts.append(f'<path class="head" transform="translate({x} {y}) rotate({turn})" d="{head}"/>')
-            parts.append(_label(lane, 142, -90 if bearing % 360 < 180 else 90, f"{turns[movement]:,.0f}", "volume"))
-    upside_down = 90 < bearing % 360 <= 270 if not sideways else bearing % 360 > 180
+            parts.append(_label(lane, 142, -90 if bearing < 180 else 90, f"{turns[movement]:,.0f}", "volume"))
+    upside_down = 90 <= bearing < 270
     parts.append(_label(0, _LEG + 16, 180 * upside_down, f"{way(approach)[:28]}: {turns.get(ALL, 0):,.0f}", "name"))
     return "".join([*parts, "</g>"])
 

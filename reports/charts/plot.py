@@ -104,10 +104,9 @@ class Plot:
         parts = [
             f'<div class="plot"><div class="y-title">{escape(self.y.title)}</div>',
             f'<div style="padding-left:{margin_px}px"><svg class="frame" style="{size}">',
-            f'<svg viewBox="0 0 {_GRID} {_GRID}" preserveAspectRatio="none" width="100%" height="100%">',
-            f'<path class="grid" d="{self._grid(across, up)}"/>',
-            *(f'<path class="mark {m.style}" d="{m.path(_placed(m, across, up))}"/>' for m in self._marks),
-            f'<path class="axis" d="M0 {_GRID}H{_GRID}"/></svg>',
+            _layer("grid", self._grid(across, up)),
+            _layer("axis", f"M0 {_GRID}H{_GRID}") * (self.x.grid or self.y.grid),
+            *(_layer(f"mark {mark.style}", mark.path(_placed(mark, across, up))) for mark in self._marks),
             *(_text(across.percent(at), "100%", _shortened(label), "below") for at, label in across.ticks),
             *(_text("0", up.percent(at), label, "beside") for at, label in labels),
             *(_text(across.percent(x), up.percent(y), text, f"note {style}") for x, y, text, style in self._texts),
@@ -171,6 +170,13 @@ def _line(points: list[Point]) -> str:
 def _band(points: list[Point]) -> str:
     whole = [point for point in points if point]
     return _line([*(point[:2] for point in whole), *(point[2:] for point in reversed(whole))]) + "z"
+
+
+def _layer(style: str, path: str) -> str:
+    """Stretched over the frame and cut off at its edges, but for dots, which would lose half of themselves there."""
+    uncut = ' class="uncut"' * ("dots" in style)
+    stretched = f'viewBox="0 0 {_GRID} {_GRID}" preserveAspectRatio="none"'
+    return f'<svg {stretched}{uncut}><path class="{style}" d="{path}"/></svg>'
 
 
 def _text(x: str, y: str, text: str, style: str) -> str:

@@ -43,7 +43,7 @@ def year_figures(year: int, data: Data, display: Display) -> Iterator[Figure]:
 def _series(rows: list[Row]) -> Iterator[tuple[list[Row], str, str]]:
     """The total, and the directions unless there is only one."""
     directions = grouped(rows, "direction")
-    yield directions.pop(ALL, []), "c0", way(ALL if len(directions) != 1 else next(iter(directions)))
+    yield directions.pop(ALL, []), "c0", way(ALL) if len(directions) > 1 else "Volume"
     if len(directions) > 1:
         for number, (direction, series) in enumerate(directions.items()):
             yield series, f"thin {colour(1 + number % 7)}", way(direction)
@@ -77,8 +77,12 @@ def _daily(year: int, data: Data, totals: list[Row], display: Display) -> Figure
         for series, style, label in _series(data["days"]):
             days = having(series, complete=True)
             plot.line(*_broken([day["date"].toordinal() for day in days], column(days, "vehicles"), 1), style, label)
+        # A line needs two days in a row.
+        dates = {day["date"].toordinal() for day in whole}
+        lone = [day for day in whole if not dates & {day["date"].toordinal() - 1, day["date"].toordinal() + 1}]
+        plot.dots([day_number(day["date"]) + 0.5 for day in lone], column(lone, "vehicles"), "c0 small solid")
         middles = [day_number(day["date"]) + 0.5 for day in partial]
-        plot.dots(middles, column(partial, "vehicles"), "ink small", "Incomplete day")
+        plot.dots(middles, column(partial, "vehicles"), "grey small solid", "Incomplete day")
     for summary in known(having(data["years"], direction=ALL), "adt"):
         plot.level(summary["adt"], "ink thin dashed", f"ADT {summary['adt']:,.0f}")
     return Figure(
@@ -99,7 +103,7 @@ def _hourly(year: int, data: Data, display: Display) -> Figure:
         plot.line(*_broken([day_number(h["hour"]) for h in hours], column(hours, "vehicles"), 1 / 24), style, label)
     partial = having(data["short_hours"], direction=ALL, complete=False)
     times = [day_number(hour["hour"]) + 1 / 48 for hour in partial]
-    plot.dots(times, column(partial, "vehicles"), "ink small", "Incomplete hour")
+    plot.dots(times, column(partial, "vehicles"), "grey small solid", "Incomplete hour")
     sample = counted(len(having(data["short_hours"], direction=ALL, complete=True)), "complete hour")
     return Figure(f"Hourly volume, {year}", plot.html(), sample, "Motor vehicles in each clock hour, as counted.")
 
@@ -167,7 +171,7 @@ def _ranked(year: int, ranked: Row, summaries: list[Row], display: Display) -> F
         plot.upright(rank, "c5 thin dashed")
         plot.dots(rank, summary["dhv"], "c5", f"Design hour, rank {rank}: {display.amount(summary['dhv'], 'veh/h')}")
     method = "Complete clock hours, all directions." + (" Too few for a design hour." * (not design))
-    sample = f"The highest {len(volumes)} of {counted(ranked['hours'], 'hour')}"
+    sample = f"The highest {len(volumes)} of " * (len(volumes) < ranked["hours"]) + counted(ranked["hours"], "hour")
     return Figure(f"Ranked hours, {year}", plot.html(), sample, method)
 
 

@@ -3,7 +3,19 @@
 import calendar
 from collections.abc import Iterator
 
-from roadstudy.reports.content import Block, Data, Listing, Row, Subject, fields, grouped, having, newest, rows_of
+from roadstudy.reports.content import (
+    Block,
+    Data,
+    Listing,
+    Row,
+    Subject,
+    each_way_once,
+    fields,
+    grouped,
+    having,
+    newest,
+    rows_of,
+)
 from roadstudy.reports.display import CLOCK, SHARE, Display, Field, way
 from roadstudy.reports.subjects.count_charts import RANKED_HOURS, SHORT_COUNT_DAYS, year_figures
 from roadstudy.schemas.quality import QUALITY_FLAGS
@@ -65,7 +77,6 @@ _YEARLY = fields(
     note="Note",
 )
 _PEAK = [
-    Field("year", "Year"),
     *fields(PEAK_HOURS, direction="Direction", period="Period", start_local="Start", vehicles="Volume"),
     *fields(PEAK_HOURS, flow_rate_vph="Flow rate", phf="PHF"),
     Field("days", "Days compared"),
@@ -83,7 +94,7 @@ _FLAGS = fields(
 
 
 def _draw(data: Data, display: Display) -> Iterator[Block]:
-    years = sorted(data["years"], key=lambda row: (-row["year"], row["direction"] != ALL))
+    years = sorted(each_way_once(data["years"], "year"), key=lambda row: (-row["year"], row["direction"] != ALL))
     rank = display.settings.volume.design_hour_rank
     yield Listing(
         "Yearly volumes",
@@ -93,9 +104,11 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
         "and D is the heavier direction's share of that hour.",
     )
     for year, _ in newest(data["days"], "year", _YEARS_DRAWN):
-        of_year = {name: having(rows, year=year) for name, rows in data.items() if rows and "year" in rows[0]}
-        yield from year_figures(year, dict.fromkeys(data, list[Row]()) | of_year, display)
-    peaks = [row for row in data["peaks"] if row["period"] != "day"]
+        of_year = {
+            name: having(rows, year=year) for name, rows in data.items() if name not in ("day_peaks", "headline")
+        }
+        yield from year_figures(year, of_year, display)
+    peaks = [row for row in each_way_once(data["peaks"], "year") if row["period"] != "day"]
     yield Listing(
         "Highest peak hours",
         _PEAK,
@@ -106,7 +119,7 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
     flags = sorted(data["flags"], key=lambda row: row["start_local"], reverse=True)
     yield Listing("Flagged periods", _FLAGS, flags, "Excluded periods leave the averages and peaks.", shown=10)
     yield _daily_sheet(data)
-    yield _hourly_sheet(data["short_hours"])
+    yield _hourly_sheet(each_way_once(data["short_hours"], "year"))
     mix = fields(CLASS_MIX, year="Year", direction="Direction", vehicle_class="Class", vehicles="Count", share="Share")
     yield Listing("Class mix", mix, data["classes"], "Shares are of classified motor vehicles.", shown=0)
 
@@ -120,7 +133,9 @@ def _daily_sheet(data: Data) -> Listing:
             day.update(coverage=row["coverage"], complete=row["complete"])
     for row in data["day_peaks"]:
         days.get(row["date"], {}).update({f"{row['period']} {n}": row[n] for n in ("start_local", "vehicles", "phf")})
-    directions = sorted(grouped(data["days"], "direction"), key=lambda direction: direction == ALL)
+    directions = sorted(
+        grouped(each_way_once(data["days"], "year"), "direction"), key=lambda direction: direction == ALL
+    )
     columns = [Field("date", "Date"), Field("day", "Day"), *(Field(f"way {d}", way(d), "veh") for d in directions)]
     columns += [Field("coverage", "Coverage", SHARE), Field("complete", "Complete")]
     for period in ("am", "pm"):

@@ -14,6 +14,7 @@ from roadstudy.reports.content import (
     Row,
     Subject,
     column,
+    each_way_once,
     fields,
     grouped,
     having,
@@ -36,7 +37,8 @@ _QUERIES = {
     "segments": rows_of(TRAVEL_TIME_SEGMENTS),
     "traces": rows_of(TRAVEL_TIME_TRACES),
     "headline": """select site_id, travel_time_s, sms_kmh as journey_speed_kmh from floating_car_summary
-        where direction = 'all' qualify row_number() over (partition by site_id order by study = 'undated', study desc) = 1""",
+        where direction = 'all'
+        qualify row_number() over (partition by site_id order by study = 'undated', study desc) = 1""",
 }
 _PLACE = {"study": "Study", "direction": "Direction"}
 _JOURNEY = {
@@ -71,7 +73,7 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
     method = (
         "Speed is length over mean travel time. Flow is by the moving-observer method, where vehicles were counted."
     )
-    yield Listing("Travel times", _SUMMARY, data["summary"], method)
+    yield Listing("Travel times", _SUMMARY, each_way_once(data["summary"], "study"), method)
     for study, of_study in newest(runs, "study"):
         yield _runs(study, of_study, having(data["summary"], study=study), display)
         if traces := known(having(data["traces"], study=study), "distance_km"):

@@ -74,8 +74,7 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
             yield _headways(study, positions, having(data["discharge"], study=study), display)
         if positions := known(having(data["by_position"], study=study), "d_pce"):
             yield _d_pce(study, positions)
-        for name, estimates in _classes(known(having(data["estimates"], study=study), "pce")).items():
-            yield _methods(study, name, estimates, display)
+        yield from _estimates(study, known(having(data["estimates"], study=study), "pce"), display)
     yield Listing("PCE by method", _ESTIMATES, data["estimates"], "Class all is the heavy classes together.", shown=0)
     by_position = fields(HEADWAY_POSITIONS, **_PLACE, headway_s=("Headway", 2), sd_s=("SD", 2))
     yield Listing("Headway by position", by_position, data["positions"], shown=0)
@@ -114,9 +113,23 @@ def _d_pce(study: str, positions: list[Row]) -> Figure:
     return Figure(f"D-PCE by position, {isolated(study)}", plot.html(), sample, method)
 
 
-def _methods(study: str, name: str, estimates: list[Row], display: Display) -> Figure:
-    labels = [_METHODS.get(row["method"], row["method"].replace("_", " ").capitalize()) for row in estimates]
-    plot = Plot(Axis("PCE (cars)"), categories(labels, "Method", downward=True), max(30 * len(labels), 60))
+def _method(row: Row) -> str:
+    return _METHODS.get(row["method"]) or str(row["method"]).replace("_", " ").capitalize()
+
+
+def _estimates(study: str, estimates: list[Row], display: Display) -> Iterator[Figure]:
+    """A figure of methods for each class; or, if there is only one method, a figure of classes."""
+    classes = {"heavy vehicles" if name == ALL else name: rows for name, rows in _classes(estimates).items()}
+    if len(grouped(estimates, "method")) == 1:
+        rows = [found for (found,) in classes.values()]
+        yield _intervals(f"PCE by class: {_method(rows[0])}, {isolated(study)}", rows, list(classes), display)
+        return
+    for name, rows in classes.items():
+        yield _intervals(f"PCE methods: {isolated(name)}, {isolated(study)}", rows, list(map(_method, rows)), display)
+
+
+def _intervals(title: str, estimates: list[Row], labels: list[str], display: Display) -> Figure:
+    plot = Plot(Axis("PCE (cars)"), categories(labels, downward=True), max(30 * len(labels), 60))
     places, level = -np.arange(len(labels)), display.amount(display.settings.headways.confidence, SHARE, 0)
     plot.upright(1, "grey thin dashed", "A car")
     plot.strokes(
@@ -125,17 +138,18 @@ def _methods(study: str, name: str, estimates: list[Row], display: Display) -> F
     plot.dots(column(estimates, "pce"), places, "c0", "Estimate")
     for place, row in enumerate(estimates):
         plot.text(row["pce"], -place, f"{'≥ ' * bool(row['lower_bound'])}{row['pce']:.2f}", "above")
+    fewest, most = min(column(estimates, "n")), max(column(estimates, "n"))
     return Figure(
-        f"PCE methods: {'heavy vehicles' if name == ALL else isolated(name)}, {isolated(study)}",
+        title,
         plot.html(),
-        f"Up to {counted(max(column(estimates, 'n')), 'vehicle')}",
+        f"{fewest:,} to " * (fewest < most) + counted(most, "vehicle"),
         "Intervals are from a bootstrap over cycles, or the delta method for speeds. The workbook gives each method's "
         "sample, and why any is missing.",
     )
 
 
 HEADWAYS = Subject(
-    "Headways",
+    "Headways and PCE",
     _QUERIES,
     _draw,
     fields(SATURATION_FLOW, saturation_flow_vphpl="Saturation flow", startup_lost_time_s="Start-up loss"),

@@ -64,7 +64,7 @@ def variables(model: str) -> Variables:
 
 
 def _draw(data: Data, display: Display) -> Iterator[Block]:
-    fits = sorted(data["fits"], key=lambda row: (row["status"] != "fitted", row["cv_rank"] or np.inf))
+    fits = sorted(data["fits"], key=lambda row: (row["status"] != "fitted", -row["n"], row["cv_rank"] or np.inf))
     names = variables(fits[0]["model"])
     unit = names.y[1]
     compared = [*fields(MODEL_FITS, form="Form", n="Points", r2=("R²", 3)), Field("rmse", "RMSE", unit, 2)]

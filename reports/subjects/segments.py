@@ -26,6 +26,7 @@ _SEGMENTS = fields(
     type="Type",
     method="Method",
     lanes="Lanes",
+    start_km="Starts at",
     length_km="Length",
     flow_rate_vph="Flow rate",
     capacity_vph="Capacity",

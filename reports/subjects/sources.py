@@ -1,5 +1,6 @@
 """What is known about a site, and which uploads its results come from."""
 
+import re
 from collections.abc import Iterator
 
 from roadstudy.reports.content import Block, Data, Listing, Subject, fields
@@ -16,7 +17,7 @@ _QUERIES = {
 
 def _draw(data: Data, display: Display) -> Iterator[Block]:
     facts = [
-        {"fact": fact.name, "value": _stated(row[fact.name], fact.unit, display), "meaning": fact.meaning}
+        {"fact": _named(fact.name), "value": _stated(row[fact.name], fact.unit, display), "meaning": fact.meaning}
         for row in data["facts"]
         for fact in FACTS
         if row[fact.name] is not None and fact.name not in ("name", "road", "city")
@@ -25,6 +26,11 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
     method = "The command roadstudy trace lists the lines of each that were used, and those left out."
     uploads = sorted(data["uploads"], key=lambda row: row["path"], reverse=True)
     yield Listing("Uploads", fields(UPLOADS, path="Upload", kind="Kind", status="Status"), uploads, method, shown=10)
+
+
+def _named(name: str) -> str:
+    """Without the stored unit, since the value may be shown in another."""
+    return re.sub("_(km|kmh|m|s|min|vphpl)$", "", name).replace("_", " ").capitalize()
 
 
 def _stated(value: object, unit: str, display: Display) -> str:

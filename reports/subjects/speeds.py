@@ -12,6 +12,7 @@ from roadstudy.reports.content import (
     Row,
     Subject,
     column,
+    each_way_once,
     fields,
     grouped,
     having,
@@ -65,7 +66,9 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
         for total in having(data["summary"], study=study, direction=ALL, vehicle_class=ALL):
             yield _histogram(total, directions[ALL], display)
             yield _cumulative(total, directions, display)
-    rows = sorted(data["summary"], key=lambda row: (row["vehicle_class"] != ALL, row["direction"] != ALL))
+    rows = sorted(
+        each_way_once(data["summary"], "study"), key=lambda row: (row["vehicle_class"] != ALL, row["direction"] != ALL)
+    )
     method = "The time mean is the arithmetic mean, and the space mean the harmonic mean. Class all is motor vehicles."
     yield Listing("Speed statistics", _SUMMARY, rows, method, shown=12)
     yield Listing("Speed distribution", _BARS, data["bars"], "Motor vehicles.", shown=0)

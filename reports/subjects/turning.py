@@ -50,7 +50,8 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
         yield _entering(intervals, having(peaks, approach=ALL, movement=ALL), display)
     latest_first = sorted(data["peaks"], key=lambda row: row["date"], reverse=True)
     method = "The whole intersection's highest 60 consecutive minutes. An approach is named by its direction of travel."
-    yield Listing("Peak hour by approach", _PEAKS, having(latest_first, movement=ALL), method, shown=20)
+    approaches = [field for field in _PEAKS if field.name != "movement"]
+    yield Listing("Peak hour by approach", approaches, having(latest_first, movement=ALL), method, shown=20)
     yield Listing("Peak hour by movement", _PEAKS, latest_first, method, shown=0)
 
 
