@@ -31,7 +31,7 @@ _LONGEST_VALUE = 200
 
 
 class Intake:
-    PLACEHOLDERS_AS_WRITTEN = tuple({form(text) for text in _PLACEHOLDERS for form in (str, str.upper, str.title)})
+    PLACEHOLDERS_AS_WRITTEN = frozenset({form(text) for text in _PLACEHOLDERS for form in (str, str.upper, str.title)})
 
     def __init__(self, upload: Upload) -> None:
         self.upload = upload

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from roadstudy.readers.contract import Reading, Upload
+from roadstudy.readers.counts.tmg import read_stations
 from roadstudy.readers.intake import Intake
 from roadstudy.readers.layout.naming import Layout
 from roadstudy.readers.layout.synonyms import SYNONYMS
@@ -19,6 +20,9 @@ _IDS_ALONE = Layout((_SITE_ID, *FACTS), required=("site_id",))
 
 
 def read(upload: Upload) -> Iterator[Reading]:
+    if stations := read_stations(upload):
+        yield stations
+        return
     intake = Intake(upload)
     for block in intake.blocks(_WITH_IDS, _IDS_ALONE, _ONE_SITE):
         rows = block.rows()

@@ -73,7 +73,7 @@ def read_stamps(rows: "Rows", time: str | None, date: str, need_date: bool, seri
 
 def _present(rows: "Rows", name: str, fill: bool = False) -> Texts:
     cells = rows.filled_down(name) if fill else rows.text(name)
-    blank = pd.Series(cells, dtype=object, copy=False).isin(rows.intake.PLACEHOLDERS_AS_WRITTEN).to_numpy()
+    blank = np.fromiter(map(rows.intake.PLACEHOLDERS_AS_WRITTEN.__contains__, cells), bool, len(cells))
     return np.where(blank, "", cells) if blank.any() else cells
 
 

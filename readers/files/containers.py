@@ -19,7 +19,8 @@ from roadstudy.readers.files.extents import check_zipped_workbook
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.files.markup import is_markup, markup_grids
 from roadstudy.readers.files.percentages import percentages
-from roadstudy.readers.files.workbooks import parquet_grid, workbook_grids
+from roadstudy.readers.files.workbooks import DAMAGED, PASSWORD, parquet_grid, workbook_grids
+from roadstudy.readers.files.xls_extents import is_sound
 from roadstudy.readers.values.text import clean, shown
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.source import Source
@@ -202,6 +203,10 @@ def _workbook_format(content: bytes) -> str:
     if content.startswith(_OLE):
         if "WordDocument".encode("utf-16-le") in content and "Workbook".encode("utf-16-le") not in content:
             raise UnreadableUpload(f"the file is a Word document, which is not read. {_EXPORT}")
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise UnreadableUpload(PASSWORD)
+        if not is_sound(content):
+            raise UnreadableUpload(DAMAGED)
         return "xls"
     with _reading_archive():
         archive = zipfile.ZipFile(io.BytesIO(content))

@@ -15,6 +15,9 @@ from roadstudy.readers.files.grid import Grid, grid_of_codes
 from roadstudy.readers.values.text import ARABIC_SCRIPT, clean, distinct
 from roadstudy.schemas.errors import UnreadableUpload
 
+PASSWORD = "the workbook has a password. Save a copy without one."
+DAMAGED = "the workbook is damaged or half-written. Copy it again, or open it and save it as xlsx or CSV."
+
 Wanted = Callable[[str, bool], bool]
 """Whether to read a sheet, given its name and whether it is hidden."""
 
@@ -45,11 +48,7 @@ def workbook_grids(content: bytes, wanted: Wanted) -> list[Grid]:
     except (UnreadableUpload, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # A panic in the Rust reader is no `Exception`.
-        if "password" in str(error).lower():
-            raise UnreadableUpload("the workbook has a password. Save a copy without one.") from None
-        raise UnreadableUpload(
-            "the workbook is damaged or half-written. Copy it again, or open it and save it as xlsx or CSV."
-        ) from None
+        raise UnreadableUpload(PASSWORD if "password" in str(error).lower() else DAMAGED) from None
 
 
 def _sheets(workbook: CalamineWorkbook, wanted: Wanted) -> Iterator[Grid]:

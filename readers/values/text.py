@@ -33,6 +33,7 @@ _WORD = re.compile(r"[^\W\d_]+|\d+|[%#]")
 def clean(text: str) -> str:
     """Western digits, single spaces and no invisible marks. Letters stay as they were typed."""
     if not text.isascii():
+        text = text.encode("utf-8", "replace").decode()  # A file's name may hold bytes that are no text.
         text = _PRESENTATION_FORMS.sub(lambda form: unicodedata.normalize("NFKC", form[0]), text)
         text = unicodedata.normalize("NFC", text).translate(_PLAIN)
     text = " ".join(text.split())

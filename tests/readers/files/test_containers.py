@@ -1,6 +1,7 @@
 import datetime
 import gzip
 import io
+import struct
 import tracemalloc
 import zipfile
 
@@ -95,6 +96,41 @@ def test_members_cannot_escape_and_a_bad_one_is_noted(tmp_path):
 def test_refusals_say_what_is_wrong(tmp_path, content, message):
     with pytest.raises(UnreadableUpload, match=message):
         grids(tmp_path, content)
+
+
+def xls_with_a_cell_in(column):
+    """One sheet with the numbers 1 and 2, in a compound file of 512-byte sectors."""
+
+    def record(kind, layout, *values):
+        return struct.pack("<2H" + layout, kind, struct.calcsize("<" + layout), *values)
+
+    def entry(name, kind, start, size):
+        return struct.pack(
+            "<64sHBB3i36xiQ", name.encode("utf-16-le"), 2 * len(name) + 2, kind, 1, -1, -1, -1, start, size
+        )
+
+    start, end = (lambda kind: record(0x809, "2H12x", 0x600, kind)), record(0x0A, "")
+    cells = record(0x203, "3Hd", 0, 0, 0, 1) + record(0x203, "3Hd", 60_000 * (column > 1), column, 0, 2)
+    stream = start(5) + record(0x85, "I4Bs", 37, 0, 0, 1, 0, b"a") + end + start(0x10) + cells + end
+    header = struct.pack(
+        "<8s16x5H10x8i", bytes.fromhex("d0cf11e0a1b11ae1"), 62, 3, 65534, 9, 6, 1, 1, 0, 4096, -2, 0, -2, 0
+    )
+    table = struct.pack("<10i", -3, -2, *range(3, 10), -2)
+    directory = entry("Root Entry", 5, -2, 0) + entry("Workbook", 2, 2, 4096)
+    return b"".join(
+        [
+            (header + bytes(4)).ljust(512, b"\xff"),
+            table.ljust(512, b"\xff"),
+            directory.ljust(512, b"\0"),
+            stream.ljust(4096, b"\0"),
+        ]
+    )
+
+
+def test_an_xls_cell_outside_the_format_is_damage(tmp_path):
+    assert grids(tmp_path, xls_with_a_cell_in(1))[0][0].cells.tolist() == [["1", "2"]]
+    with pytest.raises(UnreadableUpload, match="damaged"):
+        grids(tmp_path, xls_with_a_cell_in(65_000))
 
 
 def far_corner():
