@@ -66,6 +66,8 @@ class RunResult:
         lines.append(
             f"Updated {counted(len(self.tables), 'table')}."
             if self.tables
+            else "No table changed."
+            if self.uploads or self.failures
             else "Nothing to do: the tables are up to date."
         )
         return "\n".join(printable(line) for line in lines)

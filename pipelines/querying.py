@@ -1,6 +1,7 @@
 """SQL on a workspace's tables."""
 
 import contextlib
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +23,7 @@ def public_table(name: str) -> Table:
     return tables[name]
 
 
-def connect(folders: Folders) -> "duckdb.DuckDBPyConnection":
+def connect(folders: Folders, *, comments: bool = True) -> "duckdb.DuckDBPyConnection":
     import duckdb
 
     folders.require_workspace()
@@ -30,7 +31,7 @@ def connect(folders: Folders) -> "duckdb.DuckDBPyConnection":
         raise UsageError(f"{folders.root} has no tables yet. Put uploads in raw/<kind>/, then `roadstudy run`.")
     tables = [table for table in registry().public_tables() if (folders.lake.folder / table.name).is_dir()]
     try:
-        return catalog.connect(catalog.definitions(folders.lake, tables))
+        return catalog.connect(catalog.definitions(folders.lake, tables, comments=comments))
     except duckdb.Error as error:
         raise _damaged(error) from None
 
@@ -40,7 +41,8 @@ def executed(folders: Folders, sql: str, parameters: Any = None) -> Iterator["du
     """A cursor on the query's result. DuckDB's errors, also those raised while fetching, become ours."""
     import duckdb
 
-    with connect(folders) as connection:
+    # Comments take longer to set than most queries take, and only the system's own views show them.
+    with connect(folders, comments=bool(re.search("duckdb_|information_schema|pg_", sql, re.IGNORECASE))) as connection:
         try:
             if not connection.extract_statements(sql):
                 raise UsageError('the query is empty. Try: roadstudy query "from volume_summary"')

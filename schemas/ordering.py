@@ -16,7 +16,9 @@ def row_codes(columns: Iterable[Any], length: int) -> Integers:
     codes = np.zeros(length, np.int64)
     size = 1
     for column in columns if length else ():
-        digits, base = _digits(column)
+        if size >= length and column.dtype.kind in "Mf" and _all_rise(codes):
+            break
+        digits, base = _digits(column, _ROOM // size)
         if base == 1:
             continue
         if size * base >= _ROOM:
@@ -45,13 +47,24 @@ def sort_rows(frame: pd.DataFrame, key: Sequence[str]) -> pd.DataFrame:
 
 def repeated(codes: Integers) -> NDArray[np.bool_]:
     """Which rows share their code with another."""
-    if (codes[1:] > codes[:-1]).all():
+    if _all_rise(codes):
         return np.zeros(len(codes), bool)
     return np.asarray(pd.Series(codes).duplicated(keep=False))
 
 
-def _digits(column: Any) -> tuple[NDArray[Any], int]:
+def _all_rise(codes: Integers) -> bool:
+    return bool((codes[1:] > codes[:-1]).all())
+
+
+def _digits(column: Any, room: int) -> tuple[NDArray[Any], int]:
+    """Small numbers in the order of the values, and a bound on them."""
     values = column
+    if column.dtype.kind == "M":
+        # Whole seconds are quicker to subtract than to rank.
+        ticks = pd.DatetimeIndex(column).as_unit("us").asi8
+        seconds = ticks // 1_000_000
+        if int(seconds.max() - seconds.min()) < room - 1 and (seconds * 1_000_000 == ticks).all():
+            values = seconds
     if isinstance(column.dtype, pd.CategoricalDtype):
         labels = pd.Categorical(column)
         if not labels.categories.is_monotonic_increasing:
@@ -62,7 +75,7 @@ def _digits(column: Any) -> tuple[NDArray[Any], int]:
         low, high = int(numbers.min()), int(numbers.max())
         if low == high:
             return numbers, 1
-        if high - low < 2**31:
+        if high - low < max(room - 1, 2**16):
             return np.subtract(numbers, low, dtype=np.int64), high - low + 1
     ranks, distinct = pd.factorize(values, sort=True)
     return ranks + 1, len(distinct) + 1

@@ -15,13 +15,15 @@ if TYPE_CHECKING:
 _OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
 
 
-def definitions(lake: Lake, tables: Iterable[Table]) -> str:
+def definitions(lake: Lake, tables: Iterable[Table], *, comments: bool = True) -> str:
     """SQL for the catalogue. Paths are absolute, so that it works from any folder."""
     statements = []
     for table in tables:
         pattern = f"{glob.escape((lake.folder.resolve() / table.name).as_posix())}/*.parquet"
         source = f"read_parquet({_text(pattern)}, hive_partitioning = false)"
         statements.append(f'create view "{table.name}" as from {source}')
+        if not comments:
+            continue
         statements.append(f'comment on view "{table.name}" is {_text(table.row)}')
         statements.extend(f'comment on column "{table.name}"."{c.name}" is {_text(c.comment)}' for c in table.columns)
     return ";\n".join([*statements, (files("roadstudy.store") / "macros.sql").read_text(encoding="utf-8")])

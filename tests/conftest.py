@@ -4,6 +4,9 @@ import pytest
 from lake_checks import put
 
 from roadstudy import Workspace
+from roadstudy.cli.tuning import tune_process
+
+tune_process()
 
 
 @pytest.fixture

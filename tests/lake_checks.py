@@ -7,6 +7,8 @@ import sys
 import pandas as pd
 import pyarrow.parquet as pq
 
+from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.querying import executed
 from roadstudy.pipelines.registry import registry
 
 HEADER = "site_id,direction,start,vehicles\n"
@@ -33,8 +35,8 @@ def put(workspace, name, text):
 
 
 def rows(workspace, sql):
-    with workspace.connect() as connection:
-        return connection.execute(sql).fetchall()
+    with executed(Folders(workspace.path), sql) as cursor:
+        return cursor.fetchall()
 
 
 def tables_of(root):

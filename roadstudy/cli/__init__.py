@@ -12,6 +12,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from roadstudy.cli.tuning import tune_process
 from roadstudy.schemas.errors import RoadstudyError, UsageError
 from roadstudy.schemas.version import VERSION
 
@@ -41,6 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # A pipe on Windows defaults to a code page without Persian letters.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    tune_process()
     arguments = _parser(words).parse_args(words)
     try:
         status: int = arguments.handler(arguments)

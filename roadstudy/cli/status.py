@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     if folders.lake.exists():
         from roadstudy.pipelines.querying import connect
 
-        with connect(folders) as connection:
+        with connect(folders, comments=False) as connection:
             _show_lake(connection, folders, most)
     else:
         print("There are no tables yet: `roadstudy run` makes them.")
