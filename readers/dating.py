@@ -1,7 +1,7 @@
 """The order of day and month in one upload: the setting, else the file's evidence, else a refusal."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from roadstudy.readers.contract import Upload
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.layout.facts import Facts
 from roadstudy.readers.values.clock import Times
-from roadstudy.readers.values.date_order import order_shown, reading, reads_one_way
+from roadstudy.readers.values.date_order import order_shown, reading, reads_one_way, unswapped
 from roadstudy.readers.values.dates import Day, dates_within, parse_day, split_stamp, weekday_of
 from roadstudy.readers.values.text import Texts, clean, distinct, shown
 from roadstudy.schemas.errors import UnreadableUpload
@@ -19,14 +19,17 @@ _CELLS_SEARCHED = 3000
 
 
 class Dating:
-    def __init__(self, upload: Upload, how: dict[str, str]) -> None:
-        self.upload, self.how = upload, how
+    def __init__(self, upload: Upload, how: dict[str, str], note: Callable[[str], None]) -> None:
+        self.upload, self.how, self.note = upload, how, note
         self.jalali = upload.settings.calendar == "jalali"
         self.settled: str | None = None
 
     def dates(self, texts: Texts, grid: Grid, lines: NDArray[np.int64], facts: Facts, weekdays: Texts | None) -> Times:
         codes, written = distinct(texts)
         days = [parse_day(text, self.jalali) for text in written]
+        if grid.typed and (mended := unswapped(days)):
+            days = mended
+            self.note("a spreadsheet had swapped day and month in the dates up to the 12th; they were swapped back")
         order = "dmy"
         if doubtful := [index for index, day in enumerate(days) if day and not reads_one_way(day)]:
             first = np.unique(codes, return_index=True)[1]
@@ -79,7 +82,7 @@ class Dating:
     def _refuse(self, what: str) -> str:
         raise UnreadableUpload(
             f"{what} may be day first or month first, and the file does not show which. "
-            'Say so in source.toml: date_order = "dmy" or "mdy".',
+            'Say so in source.toml: date_order = "dmy" or "mdy" ("ymd" for a two-digit year first).',
             'date_order = "dmy"  # or "mdy"\n',
         )
 

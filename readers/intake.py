@@ -37,9 +37,10 @@ class Intake:
         self.upload = upload
         self.how: dict[str, str] = {}
         self.notes: dict[str, None] = {}
+        self.sheets_without_site: dict[str, set[str]] = {}
         self._frames: dict[str, list[pd.DataFrame]] = {}
         self._refused: list[pd.DataFrame] = []
-        self._dating = Dating(upload, self.how)
+        self._dating = Dating(upload, self.how, self.note)
         self._sentinels = {clean(text).casefold() for text in upload.source.missing}
         self._sentinel_numbers = {value for text in self._sentinels if not math.isnan(value := number(text))}
 

@@ -72,6 +72,8 @@ def _factor(rows: "Rows", column: Column, stored: Unit, values: Floats) -> float
     header = rows.headers.get(column.name, column.name)
     titled = stated or _unit_in_title(rows, column, stored)
     unit = unit_to_read(stored, titled, rows.source, rows.settings.units, len(lengths) == 1)
+    if not stated and re.search(r"[(\[][^)\]]*/", header) and stored.quantity in ("speed", "density"):
+        rows.intake.note(f"the unit in {shown(header)} is not known; the column was read in {unit.name}")
     if stated and unit != stated:
         rows.intake.note(f"{shown(header)} was read in {unit.name}, as source.toml says, not in {stated.name}")
     if unit.name == "percent" and rows.grid.typed and _formatted_as_percentages(rows, header, values):

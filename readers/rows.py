@@ -14,6 +14,7 @@ from roadstudy.readers.layout.naming import Layout
 from roadstudy.readers.quantities import read_quantity
 from roadstudy.readers.stamps import Stamps, read_stamps
 from roadstudy.readers.values import clock
+from roadstudy.readers.values.dates import dates_within, weekday_of
 from roadstudy.readers.values.labels import class_of, direction_of, is_total, known_class
 from roadstudy.readers.values.numbers import truth
 from roadstudy.readers.values.text import (
@@ -161,6 +162,11 @@ class Rows:
         stem = PurePosixPath((self.grid.member or self.intake.upload.path.name).removesuffix(".gz")).stem
         options = (("source.toml", self.source.site_id), ("the title", self.facts.site), ("the file's name", stem))
         origin, site = next(((origin, site) for origin, site in options if site), options[-1])
+        if site == stem and _may_name_a_site(self.grid.sheet):
+            sheets = self.intake.sheets_without_site.setdefault(stem, set())
+            sheets.add(self.grid.sheet)
+            if len(sheets) > 1:
+                self.intake.note("its sheets name no site, so all are of one; if they are not, add a site_id column")
         self.intake.how["site"] = f"{clean(site)}, from {origin}"
         return self.constant(self._name(clean(site)))
 
@@ -251,3 +257,8 @@ class Rows:
 
 def _array(values: Any) -> Any:
     return values.array if isinstance(values, pd.Series) else np.asarray(values) if isinstance(values, list) else values
+
+
+def _may_name_a_site(sheet: str) -> bool:
+    other = known_class(sheet) or direction_of(sheet) != sheet or weekday_of(sheet) is not None or dates_within(sheet)
+    return bool(sheet) and not other

@@ -9,6 +9,7 @@ from roadstudy.readers.intake import Intake
 from roadstudy.readers.layout.naming import Layout
 from roadstudy.readers.layout.synonyms import SYNONYMS
 from roadstudy.schemas.columns import SITE_ID
+from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.sites import FACTS, SITES
 
 _NAMES = tuple(fact.name for fact in FACTS)
@@ -32,5 +33,7 @@ def read(upload: Upload) -> Iterator[Reading]:
         else:
             sites = rows.text("name")
             rows.refuse(sites == "", "name", "no site_id; add that column")
+        if 2 * sum(bool(_WITH_IDS.vocabulary.meanings(site)) for site in sites[:20]) > len(sites[:20]) and not facts:
+            raise UnreadableUpload("the facts run down the sheet. Give each fact a column, and each site a row.")
         rows.add(SITES, site_id=sites, **facts)
     yield intake.reading()

@@ -24,6 +24,7 @@ _NUMBER_START = re.compile(r"[-+]?[.,]?\d")
 _REMARK = re.compile(r"#|//|[-=_`~<> ]{3,}\w{0,4}$")
 _PROSE = re.compile(r"\*|.*[^\W\d] ?:|(\S+ ){2}")
 _ALSO_NAMES = keys("max, min, sd, media, peak, count")
+_FREE_TEXT = ("name", "road", "city", "note")
 _LAST_ROWS = 20
 
 
@@ -106,7 +107,7 @@ class Body:
     def _summaries(self) -> Mask:
         splits, private = self._columns(SPLITS), self._columns(self.layout.private)
         typed = [index for index in self.typed if index not in splits]
-        texts = [index for index in self.names if index not in {*typed, *splits, *private}]
+        texts = [index for index in self.names if index not in {*typed, *splits, *private, *self._columns(_FREE_TEXT)}]
         found = self._test(lambda text: not _is_code(text) and says_total(text), self.codes[:, texts]).any(axis=1)
         # A label stands to the left of its figures.
         figures_follow = np.logical_or.accumulate(self.numeric[:, ::-1], axis=1)[:, ::-1]
@@ -139,8 +140,13 @@ class Body:
         """Lines such as `HV %` that go on from a total, with words in place of a time."""
         if not summary.any():
             return summary
+        if len(self.names) == 1 and len(self.typed) == 1:
+            # In a single column, the figure stands under its label.
+            bare = summary & (self.count == 1) & ~self._starts(_has_digit, summary)
+            ends = np.r_[(self.count == 0) | summary, True][1:]
+            summary = summary | (np.r_[False, bare[:-1]] & ends & (self.count == 1))
         untimed = ~self.numeric[:, self.times].any(axis=1) & self._starts_in(self.times) & ~summary
-        sequel = self._starts(lambda text: not any(map(str.isdigit, text)), untimed)
+        sequel = untimed & ~self._starts(_has_digit, untimed) & (self.count > 0)
         return np.asarray(summary[np.maximum.accumulate(np.where(sequel, 0, np.arange(len(summary))))])
 
     def _whole(self) -> Mask:
@@ -171,6 +177,10 @@ class Body:
 
 def _is_value(text: str) -> bool:
     return text[0].isdigit() or bool(_NUMBER_START.match(text)) or is_date(text)
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
 
 
 def _is_unit(text: str) -> bool:

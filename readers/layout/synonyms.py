@@ -14,7 +14,8 @@ _TIME = (
     "تاریخ و زمان, الوقت, الساعة, الزمن, التاریخ والوقت"
 )
 _START = (
-    "start local, start time, start date time, interval start, period start, begin, time begin, beginning, starting, "
+    "start local, start time, time start, "
+    "start date time, interval start, period start, begin, time begin, beginning, starting, "
     "time from, from time, début, heure début, beginn, inicio, hora inicio, زمان شروع, ساعت شروع, شروع, از ساعت, "
     "وقت البدء, وقت البدایة, البدایة"
 )
@@ -23,7 +24,7 @@ _LISTS = {
     "station code, location id, location code, counter id, section id, intersection id, site name, location, section, "
     "intersection, junction, poste, zählstelle, standort, messstelle, estación, sitio, posto, کد محور, کد ایستگاه, "
     "ایستگاه, شناسه محل, کد محل, سایت, محل, مکان, مقطع, تقاطع, نام محور, محور, رمز الموقع, رقم الموقع, الموقع, المحطة, "
-    "التقاطع, المقطع",
+    "التقاطع, المقطع, محل برداشت, محل شمارش, نام محل, نام ایستگاه, نام تقاطع, اسم الموقع",
     "study": "study id, study name, survey, survey id, campaign, étude, estudio, مطالعه, الدراسة",
     "direction": "dir, direction of travel, travel direction, bound, sens, richtung, fahrtrichtung, sentido, "
     "dirección, direção, جهت, جهت حرکت, الاتجاه, اتجاه",

@@ -1,6 +1,7 @@
 """What a heading says of approach, movement and class: `NBL`, `From North`, `Main St Southbound Thru`."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ _MOVEMENTS = {spelling: ours for ours, spellings in _SPELLINGS.items() for spell
 _TURNS = {0: THROUGH, 2: RIGHT, 4: U_TURN, 6: LEFT}
 """By eighths of a circle, clockwise."""
 _CODE = re.compile(r"([ns][ew]?|[ew])b([ltru])t?")
+_ARM_TO_ARM = re.compile(r"(?:from )?(?:arm )?([a-hnsw]) ?(?:-|to|->|>|→) ?(?:arm )?([a-hnsw])", re.IGNORECASE)
 _BOUND = re.compile(r"(?:[ns][ew]?|[ew])b|.+bound")
 _LEG_WORDS = keys("leg, arm, approach, app, from, entry, ضلع, رویکرد, ورودی, مدخل, از, من")
 _OWN_CLASSES = {"kids": "pedestrian", "children": "pedestrian", "mediums": "truck"}
@@ -77,6 +79,13 @@ def heading_of(text: str) -> Heading:
         origin = compass_of(route[1])
         if origin and compass_of(route[2]):
             return Heading(opposite(origin), turn_between(opposite(origin), route[2]))
+    if arms := _ARM_TO_ARM.fullmatch(text):
+        first, second = arms[1].upper(), arms[2].upper()
+        if {first, second} <= set("NSEW"):
+            return Heading(opposite(first), turn_between(opposite(first), second))
+        return Heading(f"arm {first}", f"to arm {second}")
+    if coded := re.fullmatch(r"([nsew])x[ _]([^\W\d]+)", text.lower()):
+        return Heading(opposite(coded[1].upper()), CROSSING, coded[2]) if class_named(coded[2]) else Heading()
     parts = words(text)
     if is_total(text) or (parts and is_total(parts[-1])):
         return Heading(_approach_within(parts) or compass_of(" ".join(parts[:-1])) or "", total=True)
@@ -86,32 +95,31 @@ def heading_of(text: str) -> Heading:
 
 
 def _from_phrases(parts: tuple[str, ...]) -> Heading:
-    """A class and a movement may each stand at either end; what is left may be the approach."""
-    found = {"label": "", "movement": ""}
-    for _ in found:
-        for size in range(min(_LONGEST_PHRASE, len(parts)), 0, -1):
-            for phrase, rest in ((parts[-size:], parts[:-size]), (parts[:size], parts[size:])):
-                text = " ".join(phrase)
-                if not found["label"] and len(text) > 2 and class_named(text):
-                    found["label"], parts = text, rest
-                elif not found["movement"] and key(text) in _MOVEMENTS:
-                    found["movement"], parts = _MOVEMENTS[key(text)], rest
-                else:
-                    continue
-                break
-    rest_text = " ".join(parts)
-    if coded := _CODE.fullmatch(key(rest_text)):
-        return Heading(coded[1].upper(), _MOVEMENTS[coded[2]], found["label"])
-    approach = _approach_within(parts) or compass_of(rest_text) or ""
-    if parts and not approach:
-        if found["label"] and key(rest_text) in ("cw", "ccw", "on"):
-            return Heading(movement=CROSSING, label=f"{found['label']} {rest_text}".removesuffix(" on"))
-        if not re.fullmatch(r"(arm|leg|approach) \w{1,2}|\w", rest_text) or not found["movement"]:
-            return Heading()
-        approach = rest_text.title()
-    if found["movement"] == CROSSING and compass_of(rest_text) and not _approach_within(parts):
-        approach = opposite(approach)  # The north crosswalk is on the north leg.
-    return Heading(approach, found["movement"], found["label"])
+    """A movement stands at either end, a class anywhere; what is left may be the approach."""
+    label, parts = _taken_out(parts, lambda text: len(text) > 2 and class_named(text), anywhere=True)
+    turn, parts = _taken_out(parts, lambda text: key(text) in _MOVEMENTS, anywhere=False)
+    movement, rest = _MOVEMENTS.get(key(turn), ""), " ".join(parts)
+    if coded := _CODE.fullmatch(key(rest)):
+        return Heading(coded[1].upper(), _MOVEMENTS[coded[2]], label)
+    # The north crosswalk is on the north leg.
+    approach = _approach_within(parts) or (compass_of(rest) and approach_of(rest, of_leg=movement == CROSSING)) or ""
+    if approach or not parts:
+        return Heading(approach, movement, label)
+    if label and key(rest) in ("cw", "ccw"):
+        return Heading(movement=CROSSING, label=f"{label} {rest}")
+    if movement and re.fullmatch(r"(arm|leg|approach) \w{1,2}|\w", rest):
+        return Heading(rest.title(), movement, label)
+    return Heading(movement=CROSSING, label=label) if label and movement == CROSSING else Heading()
+
+
+def _taken_out(parts: tuple[str, ...], fits: Callable[[str], object], anywhere: bool) -> tuple[str, tuple[str, ...]]:
+    """The longest phrase that fits, and the other words."""
+    for size in range(min(_LONGEST_PHRASE, len(parts)), 0, -1):
+        last = len(parts) - size
+        for at in range(last, -1, -1) if anywhere else (last, 0):
+            if fits(phrase := " ".join(parts[at : at + size])):
+                return phrase, parts[:at] + parts[at + size :]
+    return "", parts
 
 
 def _approach_within(parts: tuple[str, ...]) -> str | None:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from roadstudy.readers.layout.naming import Layout
 from roadstudy.readers.layout.synonyms import DATE, END, START, SYNONYMS
 from roadstudy.readers.turning.headings import heading_of
+from roadstudy.readers.values.dates import is_time
 from roadstudy.readers.values.text import key
 from roadstudy.schemas.columns import SITE_ID, VEHICLE_CLASS, Column
 
@@ -43,7 +44,7 @@ _WHEN = ("start", "end")
 
 @lru_cache(maxsize=16)
 def layouts(class_labels: tuple[str, ...]) -> tuple[Layout, ...]:
-    """In the order to try: movements across, classes across, long, from leg to leg."""
+    """In the order to try: movements across, classes across, long, from leg to leg, times across."""
     given = set(map(key, class_labels))
 
     def is_movement(header: str) -> bool:
@@ -55,14 +56,15 @@ def layouts(class_labels: tuple[str, ...]) -> tuple[Layout, ...]:
     # Beside a time, From and To are legs; without one they are the interval.
     legs = tuple(replace(c, aka=(*c.aka, {"leg": "from", "exit": "to"}[c.name])) for c in (_SHARED[-2], _EXIT))
     return (
-        _wide(_SHARED, (), is_movement),
-        _wide((*_SHARED, _EXIT), (("movement", "exit"),), is_class),
+        _wide(_SHARED, (_WHEN,), is_movement),
+        _wide((*_SHARED, _EXIT), (_WHEN,), is_class),
         Layout((*_SHARED, _VEHICLES), (_WHEN, "vehicles", "movement")),
         Layout((*_SHARED[:-2], *legs, _VEHICLES), (_WHEN, "vehicles", "exit")),
+        _wide((*_SHARED, _EXIT), (("movement", "exit"),), is_time),
     )
 
 
 def _wide(columns: tuple[Column, ...], required: tuple[tuple[str, ...], ...], fits: Callable[[str], bool]) -> Layout:
     """Its counts have a name that no header has, so that a plain `vehicles` column does not make a sheet wide."""
     spread = replace(_VEHICLES, name=SPREAD, aka=())
-    return Layout((*columns, spread), (_WHEN, SPREAD, *required), {SPREAD: fits})
+    return Layout((*columns, spread), (SPREAD, *required), {SPREAD: fits})

@@ -40,8 +40,12 @@ def read(upload: Upload) -> Iterator[Reading]:
 
 
 def _counts(block: Block) -> pd.DataFrame:
-    columns = count_columns(block, block.intake.upload.source.classes) if block.across else None
-    rows = _unfolded(block, columns) if columns and columns.counts else block.rows()
+    spread, columns = block.across.get(SPREAD, []), None
+    if spread and is_time(block.headers[spread[0]]):
+        rows = block.unfold(spread, SPREAD, start=[block.headers[index] for index in spread])
+    else:
+        columns = count_columns(block, block.intake.upload.source.classes) if spread else None
+        rows = _unfolded(block, columns) if columns and columns.counts else block.rows()
     sites = rows.sites()
     approaches = _approaches(rows)
     movements = _movements(rows, approaches)
@@ -136,6 +140,9 @@ def _approaches(rows: Rows) -> Texts:
             )
         approaches = np.where(coded == "", approach_of(titled or ""), coded)
     rows.refuse(approaches == "", "approach", "no approach")
+    written = [*rows.block.upper, *(() if "approach" in rows.labels else rows.text("approach")[:50])]
+    if bare := [text for text in written if key(text) in ("north", "south", "east", "west")]:
+        rows.intake.note(f"{shown(bare[0])} was read as a direction of travel; for a leg, write 'From {bare[0]}'")
     return approaches
 
 
@@ -143,6 +150,8 @@ def _movements(rows: Rows, approaches: Texts) -> Texts:
     if "movement" not in rows and "exit" in rows:
         pairs = approaches + "\n" + rows.text("exit")
         movements = map_distinct(lambda pair: "" if pair[-1] == "\n" else turn_between(*pair.split("\n")), pairs)
+    elif "movement" not in rows:
+        movements = rows.constant(movement_of(rows.facts.get("movement", "turn") or ""))
     else:
         movements = _split(rows, "movement", movement_of)
     rows.refuse(movements == "", "movement", "no movement")

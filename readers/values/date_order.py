@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from roadstudy.readers.values.dates import Day
 
@@ -10,7 +10,7 @@ from roadstudy.readers.values.dates import Day
 def order_shown(days: Sequence[Day], jalali: bool = False) -> tuple[str, str] | None:
     """The order that the dates themselves show, and the evidence. None if two readings remain."""
     open_days = [day for day in days if "" not in day.readings]
-    usual = ("ymd", "dmy") if jalali and not any("mdy" in day.readings for day in open_days) else ("dmy", "mdy")
+    usual = ("ymd", "dmy") if jalali and all(day.may_be_jalali for day in open_days) else ("dmy", "mdy")
     valid = {order: sum(order in day.readings for day in open_days) for order in ("dmy", "mdy", "ymd")}
     # 24/05/14 is read year first only on positive evidence.
     steps = {order: _regular_steps(open_days, order) for order in valid}
@@ -39,7 +39,8 @@ def order_shown(days: Sequence[Day], jalali: bool = False) -> tuple[str, str] | 
 
 def reads_one_way(day: Day) -> bool:
     """Such as 2024-05-14 or 05/05/2024."""
-    return "" in day.readings or (day.readings.get("dmy") == day.readings.get("mdy") and "dmy" in day.readings)
+    same = "dmy" in day.readings and day.readings["dmy"] == day.readings.get("mdy")
+    return "" in day.readings or (same and not day.may_be_jalali)
 
 
 def reading(day: Day, order: str) -> datetime.date | None:
@@ -54,3 +55,22 @@ def _regular_steps(days: Sequence[Day], order: str) -> int:
     """Steps of a day or a week. Read in the wrong order, such dates lie months apart."""
     dates = sorted({day.readings[order] for day in days if order in day.readings})
     return sum((later - earlier).days in (1, 7) for earlier, later in pairwise(dates))
+
+
+def unswapped(days: Sequence[Day | None]) -> list[Day | None] | None:
+    """Undo what a spreadsheet does to dates written in the other order; None if there is no sign of it.
+
+    It swaps day and month where it can, and leaves the dates with a day above 12 as text.
+    """
+    converted = [day.readings[""] for day in days if day and "" in day.readings]
+    left = [day for day in days if day and "" not in day.readings]
+    if not converted or not left or any(date.day > 12 for date in converted):
+        return None
+    texts = [[date for order, date in day.readings.items() if order != "ymd"] for day in left]
+    if any(len(dates) != 1 for dates in texts):
+        return None
+    swapped = {date: date.replace(month=date.day, day=date.month) for date in converted}
+    spans = [max(dates) - min(dates) for some in (converted, swapped.values()) for dates in [[*some, *chain(*texts)]]]
+    if spans[1] >= spans[0]:
+        return None
+    return [Day({"": swapped[day.readings[""]]}) if day and "" in day.readings else day for day in days]

@@ -76,6 +76,8 @@ class Day(NamedTuple):
     readings: dict[str, datetime.date]
     """By order of writing ("dmy", "mdy", "ymd"), or under "" if the order is plain."""
     weekday: int | None = None
+    may_be_jalali: bool = False
+    """It starts with two digits that may be a Jalali year."""
 
 
 def weekday_of(text: str) -> int | None:
@@ -172,7 +174,8 @@ def parse_day(text: str, jalali: bool = False) -> Day | None:
         weekday = weekday_of(rest)
     if numeric and (weekday is not None or not rest.strip(" ,()")):
         readings = _numeric_readings(numeric[1], numeric[3], numeric[4], numeric[2], jalali)
-        return Day(readings, weekday) if readings else None
+        short_year = jalali and len(numeric[1]) == 2 and _full_year(int(numeric[1]), jalali) in _JALALI_YEARS
+        return Day(readings, weekday, short_year and "ymd" in readings) if readings else None
     return _named_month(text)
 
 
@@ -186,7 +189,7 @@ def _numeric_readings(first: str, middle: str, last: str, mark: str, jalali: boo
         found = {"": _date(c, b, a)} if plain else {"dmy": _date(c, b, a), "mdy": _date(c, a, b)}
     elif len(last) == 2 and len(first) <= 2:
         found = {"dmy": _date(_full_year(c, jalali), b, a)}
-        if not jalali and mark != ".":
+        if _full_year(c, jalali) not in _JALALI_YEARS and mark != ".":
             found["mdy"] = _date(_full_year(c, jalali), a, b)
         if len(first) == 2:
             found["ymd"] = _date(_full_year(a, jalali), b, c)
@@ -214,8 +217,8 @@ def _named_month(text: str) -> Day | None:
 
 
 def _full_year(year: int, jalali: bool) -> int:
-    if jalali:
-        return year + (1400 if year < 30 else 1300)
+    if jalali and not 13 <= year < 69:
+        return year + (1400 if year < 13 else 1300)
     return year + (2000 if year < 69 else 1900)
 
 

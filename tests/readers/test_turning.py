@@ -75,6 +75,10 @@ SHAPES = {
     "long by leg": long("leg,turn,time,count", "{leg},{movement},{time},{count}"),
     "long leg to leg": long("time,from,to,volume", "{time},{leg},{exit},{count}"),
     "classes across": long("time,approach,movement,cars", "{time},{approach}B,{movement},{count}"),
+    "times across": f"approach,movement,{','.join(TIMES)}\n"
+    + "".join(f"{','.join(map(str, (*key, *counts)))}\n" for key, counts in COUNTS.items()),
+    "class in the code": table("time_start,nb_cars_l,nb_cars_t,eb_cars_l"),
+    "routes over classes": table(",S-W,S-N,W-N\nTime,Car,Car,Car"),
     "sheet per approach": as_xlsx(
         {
             "Northbound": [["Time", "Left", "Thru"], *zip(TIMES, *list(COUNTS.values())[:2], strict=True)],

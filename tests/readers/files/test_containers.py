@@ -106,7 +106,16 @@ def xls_with_a_cell_in(column):
 
     def entry(name, kind, start, size):
         return struct.pack(
-            "<64sHBB3i36xiQ", name.encode("utf-16-le"), 2 * len(name) + 2, kind, 1, -1, -1, -1, start, size
+            "<64sHBB3i36xiQ",
+            name.encode("utf-16-le"),
+            2 * len(name) + 2,
+            kind,
+            1,
+            -1,
+            -1,
+            1 if kind == 5 else -1,
+            start,
+            size,
         )
 
     start, end = (lambda kind: record(0x809, "2H12x", 0x600, kind)), record(0x0A, "")

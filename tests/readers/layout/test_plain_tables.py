@@ -1,3 +1,5 @@
+import datetime
+
 import pytest
 from sheets import as_xlsx, as_zip, read_samples, stamps, upload_of
 
@@ -110,6 +112,17 @@ def test_times_run_on_in_order(read, clocks, last):
 def test_refusals_name_the_place_and_the_setting(read, text, message):
     with pytest.raises(UnreadableUpload, match=message):
         read(text)
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_mended(read):
+    cells = [datetime.datetime(2024, 11, 4), datetime.datetime(2024, 12, 4), "13/04/2024"]
+    reading = read(as_xlsx({"a": [["date", "speed"], *([cell, 50] for cell in cells)]}))
+    assert [stamp[:10] for stamp in stamps(reading.rows["date"])] == ["2024-04-11", "2024-04-12", "2024-04-13"]
+    assert "swapped" in reading.notes[0]
+
+
+def test_a_figure_under_its_label_is_no_observation(read):
+    assert read("speed\n50\n60\n\nMean\n55\n").rows["speed_kmh"].tolist() == [50, 60]
 
 
 def test_site_comes_from_the_setting_the_column_the_title_or_the_name(read):
