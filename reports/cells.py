@@ -28,7 +28,7 @@ class Cells:
         elif isinstance(value, float):
             if math.isfinite(value):
                 sheet.write_number(row, column, value, style)
-        elif isinstance(value, int | decimal.Decimal) and abs(value) < _EXACT_DIGITS:
+        elif isinstance(value, int | decimal.Decimal) and -_EXACT_DIGITS < value < _EXACT_DIGITS:
             sheet.write_number(row, column, float(value), style)
         elif isinstance(value, datetime.time):
             sheet.write_datetime(row, column, value.replace(tzinfo=None), style or self.number_format("hh:mm:ss"))

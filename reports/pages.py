@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
@@ -90,7 +91,8 @@ def add_calendar(connection: DuckDBPyConnection, settings: Settings) -> None:
     dates: list[datetime.date] = [date for (date,) in counted]
     days = {
         "date": pa.array(dates, pa.date32()),
-        "year": pa.array(year_and_month(dates, settings.calendar)[0], pa.int64()),
+        "year": pa.array(year_and_month(np.array(dates, "datetime64[D]"), settings.calendar)[0], pa.int64()),
+        "weekday": pa.array([date.weekday() for date in dates], pa.int8()),
         "weekend": pa.array([WEEKDAYS[date.weekday()] in settings.weekend for date in dates], pa.bool_()),
         "holiday": pa.array([date in settings.holidays for date in dates], pa.bool_()),
     }

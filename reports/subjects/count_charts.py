@@ -28,9 +28,9 @@ def year_figures(year: int, data: Data, display: Display) -> Iterator[Figure]:
     if data["short_hours"]:
         yield _hourly(year, data, display)
     yield _calendar(year, totals, display)
-    if weekdays := having(data["profiles"], direction=ALL):
-        yield _weekdays(year, weekdays, display)
-    if len(directions := grouped(having(data["profiles"], weekday=-1), "direction")) > 1:
+    if data["weekdays"]:
+        yield _weekdays(year, data["weekdays"], display)
+    if len(directions := grouped(data["directions"], "direction")) > 1:
         yield _directions(year, directions, display)
     if data["ranked"]:
         yield _ranked(year, data["ranked"][0], having(data["years"], direction=ALL), display)
@@ -195,7 +195,7 @@ def _peak_day(year: int, peak: Row, intervals: list[Row], display: Display) -> F
         f"Peak hour of {year}: {calendar.day_abbr[peak['date'].weekday()]} {display.date(peak['date'])}",
         plot.html(),
         f"The highest of {counted(peak['days'], 'day')}",
-        f"The busiest 60 consecutive minutes, all directions, among that day's {step * 60:g}-minute counts.",
+        f"The busiest 60 sound, consecutive minutes, all directions. Bars are {step * 60:g}-minute counts as recorded.",
     )
 
 

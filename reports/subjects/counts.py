@@ -24,35 +24,37 @@ from roadstudy.schemas.volume import CLASS_MIX, PEAK_HOURS, VOLUME_SUMMARY
 
 _YEARS_DRAWN = 3
 # `calendar_days` gives each date's year in the workspace's calendar.
-_DRAWN = f"""calendar_days using (date) semi join (
-    select site_id, year from volume_summary where direction = 'all'
+_DRAWN = f"""semi join (select site_id, year from volume_summary where direction = 'all'
     qualify row_number() over (partition by site_id order by year desc) <= {_YEARS_DRAWN}) using (site_id, year)"""
-_HOURS = "(select *, hour::date as date from volume_hourly)"
-_PEAKS = """select site_id, year, direction, period, date, start_local, vehicles, flow_rate_vph, phf, days
-    from (select *, count(*) over days as days, row_number() over (days order by vehicles desc, start_local) as rank
-        from peak_hours join calendar_days using (date) where {}
-        window days as (partition by site_id, year, direction, period)) where rank = 1"""
+_SHORT = f"(from volume_summary {_DRAWN} where direction = 'all' and days_counted <= {SHORT_COUNT_DAYS})"
+_HOURS = "volume_hourly join calendar_days on date = hour::date"
+_PROFILES = f"""from (
+    select site_id, year, {{}}, epoch_us(hour) // 3600000000 % 24 as hour_of_day, round(avg(vehicles), 3) as vehicles,
+        count(*) as hours
+    from {_HOURS} where complete and not holiday and {{}} group by all) {_DRAWN}"""
+_PEAKS = """select * exclude (best), unnest(best) from (
+    select site_id, year, direction, period, count(*) as days,
+        arg_min({date: date, start_local: start_local, vehicles: vehicles, flow_rate_vph: flow_rate_vph, phf: phf},
+            (-vehicles, start_local)) as best
+    from peak_hours join calendar_days using (date) where %s group by all)"""
 
 _QUERIES = {
     "years": rows_of(VOLUME_SUMMARY),
     "days": f"""select site_id, year, date, direction, vehicles, coverage, complete, excluded
-        from volume_daily join {_DRAWN}""",
-    "day_peaks": f"""select site_id, date, period, start_local, vehicles, phf from peak_hours join {_DRAWN}
-        where direction = 'all' and period <> 'day'""",
-    "short_hours": f"""select site_id, year, direction, date, hour, vehicles, complete from {_HOURS} join {_DRAWN}
-        semi join (from volume_summary where direction = 'all' and days_counted <= {SHORT_COUNT_DAYS})
-        using (site_id, year)""",
-    "profiles": f"""select site_id, year, direction,
-            case when direction = 'all' then isodow(date) - 1 else -1 end as weekday, hour(hour) as hour_of_day,
-            round(avg(vehicles), 3) as vehicles, count(*) as hours
-        from {_HOURS} join {_DRAWN}
-        where complete and not holiday and (direction = 'all' or not weekend) group by all""",
-    "ranked": f"""select site_id, year, count(*) as hours, max(vehicles, {RANKED_HOURS}) as vehicles
-        from {_HOURS} join {_DRAWN} where direction = 'all' and complete group by all""",
-    "peaks": _PEAKS.format("true"),
+        from volume_daily join calendar_days using (date) {_DRAWN}""",
+    "day_peaks": f"""select site_id, date, period, start_local, vehicles, phf
+        from peak_hours join calendar_days using (date) {_DRAWN} where direction = 'all' and period <> 'day'""",
+    "short_hours": f"""select site_id, year, direction, date, hour, vehicles, complete
+        from (from {_HOURS} where site_id in (select site_id from {_SHORT}))
+        semi join {_SHORT} using (site_id, year)""",
+    "weekdays": _PROFILES.format("weekday", "direction = 'all'"),
+    "directions": _PROFILES.format("direction", "direction <> 'all' and not weekend"),
+    "ranked": f"""from (select site_id, year, count(*) as hours, max(vehicles, {RANKED_HOURS}) as vehicles
+        from {_HOURS} where direction = 'all' and complete group by all) {_DRAWN}""",
+    "peaks": _PEAKS % "period <> 'day' or direction = 'all'",
     "peak_days": f"""select site_id, year, counts.start_local, interval_s, round(sum(counts.vehicles), 3) as vehicles
         from (select *, start_local::date as date from counts) counts
-        join ({_PEAKS.format("direction = 'all' and period = 'day'")}) using (site_id, date)
+        join ({_PEAKS % "direction = 'all' and period = 'day'"}) using (site_id, date)
         where vehicle_class not in {NON_MOTOR_CLASSES} and interval_s <= 3600 group by all""",
     "classes": rows_of(CLASS_MIX),
     "flags": rows_of(QUALITY_FLAGS),

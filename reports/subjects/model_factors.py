@@ -25,10 +25,13 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
         shown += [Field("f_d", "F_D", "", 3), Field("chosen", "For design"), Field("extrapolated", "Extrapolated")]
         yield Listing("Pavement factor", shown, factors, shown=0)
     if data["buses"]:
-        best = min(data["buses"], key=lambda row: row["cv_rank"] or np.inf)
-        lookup = having(data["buses"], form=best["form"], lanes=best["lanes"], cycle_s=best["cycle_s"])
+        best = min(data["buses"], key=lambda row: (-row["n"], row["cv_rank"] or np.inf))
+        # The approach most like the data is drawn; the workbook has the others.
+        approaches = grouped(having(data["buses"], form=best["form"], cycle_s=best["cycle_s"]), "lanes").values()
+        lookup = max(approaches, key=lambda rows: len(having(rows, extrapolated=False)))
+        up = Axis("fHV (vehicles per car equivalent)", low=np.floor(min(column(lookup, "f_hv")) * 10) / 10, zero=False)
         for rows in grouped(lookup, "green_ratio").values():
-            yield _heavy_vehicle_factor(rows, display)
+            yield _heavy_vehicle_factor(rows, up, display)
         shown = [Field("form", "Form"), Field("lanes", "Lanes"), Field("cycle_s", "Cycle", "s", 0)]
         shown += [
             Field("green_ratio", "g/C"),
@@ -49,16 +52,17 @@ def _pavement_factor(factors: list[Row], display: Display) -> Figure:
     plot = Plot(Axis("PSR, 0 to 5", low=0, high=5), Axis("F_D (share of the speed at PSR 5)", low=0, high=1.2), 260)
     level = display.amount(display.settings.models.confidence, SHARE, 0)
     chosen = having(factors, chosen=True)
-    plot.band(*(column(chosen, name) for name in ("psr", "f_d_low", "f_d_high")), "grey faint", f"{level} interval")
+    psr, low, high = (column(chosen, name) for name in ("psr", "f_d_low", "f_d_high"))
+    plot.band(psr, low, high, "grey faint", f"{level} interval")
     for number, (form, rows) in enumerate(grouped(factors, "form").items()):
         _beyond_dashed(plot, rows, "psr", "f_d", colour(number), form + " (for design)" * rows[0]["chosen"])
     method = "Fitted free speed over that at PSR 5; dashed beyond the range of the data."
     return Figure("Pavement factor F_D", plot.html(), counted(factors[0]["n"], "point"), method, wide=True)
 
 
-def _heavy_vehicle_factor(rows: list[Row], display: Display) -> Figure:
+def _heavy_vehicle_factor(rows: list[Row], up: Axis, display: Display) -> Figure:
     plot, first = (
-        Plot(Axis("Buses in the volume (%)"), Axis("fHV (vehicles per car equivalent)", high=1, zero=False)),
+        Plot(Axis("Buses in the volume (%)"), up),
         rows[0],
     )
     volumes = list(grouped(rows, "volume_vph").items())

@@ -89,7 +89,7 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
 
 
 def _sample(fit: Row, points: list[Row]) -> str:
-    return counted(fit["n"], "point") + f", {len(points):,} drawn" * (len(points) < fit["n"])
+    return counted(fit["n"], "point") + (f", {len(points):,} drawn" if len(points) < fit["n"] else "")
 
 
 def _dots(plot: Plot, points: list[Row], x: str, y: str, label: str = "") -> None:
@@ -124,9 +124,8 @@ def _curve(fit: Row, points: list[Row], curve: list[Row], names: Variables, disp
 
 def _agreement(fit: Row, points: list[Row], names: Variables, display: Display) -> Figure:
     name, unit = names.y
-    plot = Plot(
-        *(measure(display, f"{name}, {side}", unit, zero=False) for side in ("fitted", "observed")), height_px=260
-    )
+    across, up = (measure(display, f"{name}, {side}", unit, zero=False) for side in ("fitted", "observed"))
+    plot = Plot(across, up, 260)
     ends = [min(column(points, "fitted")), max(column(points, "fitted"))]
     plot.line(ends, ends, "c5", "Equality")
     _dots(plot, points, "fitted", "observed", "Observed")

@@ -94,5 +94,8 @@ PARKING = Subject(
     "Parking",
     _QUERIES,
     _draw,
-    fields(PARKING_SUMMARY, peak_parked="Peak parked", mean_occupancy="Mean occupancy", turnover="Turnover"),
+    [
+        Field("parking_date", "Parking surveyed"),
+        *fields(PARKING_SUMMARY, peak_parked="Peak parked", mean_occupancy="Mean occupancy", turnover="Turnover"),
+    ],
 )

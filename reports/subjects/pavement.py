@@ -96,7 +96,9 @@ def _draw_panels(data: Data, display: Display) -> Iterator[Block]:
         sample = f"{counted(len(raters), 'rater')}, up to {counted(max(column(raters, 'sections')), 'section')} each"
         method = "The rater's effect in a least-squares fit of rating = section + rater."
         yield Figure(f"Rater bias, panel {isolated(panel)}", plot.html(), sample, method)
-    yield Listing("Raters", _RATERS, data["raters"], shown=60)
+    yield Listing(
+        "Raters", _RATERS, sorted(data["raters"], key=lambda row: (row["panel"], naturally(row["rater"]))), shown=60
+    )
 
 
 PAVEMENT = Subject("Pavement", _QUERIES, _draw, fields(PSR_SECTIONS, psr="PSR", iri_m_km="IRI"))

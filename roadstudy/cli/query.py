@@ -1,6 +1,7 @@
 """`roadstudy query`."""
 
 import argparse
+import warnings
 from pathlib import Path
 
 from roadstudy.cli.output import FORMATS, print_rows
@@ -47,7 +48,9 @@ def _export(folders: Folders, sql: str, path: Path) -> int:
     for kept in (folders.lake.folder, folders.raw):
         if path.resolve().is_relative_to(kept.resolve()):
             raise UsageError(f"{path} is in {kept.name}/, where it would be taken for data. Write it elsewhere.")
-    with executed(folders, sql) as cursor:
+    with executed(folders, sql) as cursor, warnings.catch_warnings():
+        # DuckDB's advice to use a relation is for us and not for users; a cursor also takes several statements.
+        warnings.filterwarnings("ignore", "Arrow output on a DB-API result")
         rows = export(cursor.to_arrow_reader(_BATCH_ROWS), path)
     print(f"Wrote {counted(rows, 'row')} to {path}.")
     return 0

@@ -42,8 +42,8 @@ def run(arguments: argparse.Namespace) -> int:
     from roadstudy.pipelines.tracing import Lines, Tracer
 
     folders = Folders(arguments.workspace.resolve())
+    question = _question(arguments, folders)
     with connect(folders) as connection:
-        question = _question(arguments, folders)
         tracer = Tracer(connection, folders, question)
         if arguments.format != "table":
             print_rows(Lines._fields, tracer.lines(), arguments.format)

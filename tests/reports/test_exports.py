@@ -8,6 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from roadstudy.cli import main
+from roadstudy.pipelines import querying
+from roadstudy.store import catalog
 
 TEXTS = [
     "=1+1",
@@ -28,7 +30,10 @@ SQL = f"""select unnest({TEXTS!r}) as "=text", -1.5::double as n, date '2024-05-
 
 
 @pytest.fixture
-def export(by_hand, tmp_path):
+def export(by_hand, tmp_path, monkeypatch):
+    # These queries read no table, so they need not wait for the catalogue's views.
+    monkeypatch.setattr(querying, "connect", lambda folders: catalog.connect("select 1"))
+
     def run(name, sql=SQL):
         return main(["query", sql, "--output", str(tmp_path / name), "-w", str(by_hand.path)]), tmp_path / name
 

@@ -87,10 +87,11 @@ def test_macros_agree_with_the_tables_that_they_generalise(demo):
             "select site_id, direction, round(adt, 6), days_complete from adt_between('2024-01-01', '2024-12-31')",
             "select site_id, direction, round(adt, 6), days_complete from volume_summary where year = 2024",
         )
+        shown = "direction, start_local, vehicles, phf"
         for site in ("ST2", "TUBE1", "LOOP1"):
             same(
-                f"select direction, start_local, vehicles, phf from peak_hour_between('{site}', '2000-01-01', '2100-01-01')",
-                f"""select direction, start_local, vehicles, phf from peak_hours where site_id = '{site}' and period = 'day'
+                f"select {shown} from peak_hour_between('{site}', '2000-01-01', '2100-01-01')",
+                f"""select {shown} from peak_hours where site_id = '{site}' and period = 'day'
                 qualify row_number() over (partition by direction order by vehicles desc, start_local) = 1""",
             )
         same(

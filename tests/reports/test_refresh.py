@@ -10,8 +10,8 @@ from roadstudy.pipelines.folders import Folders
 from roadstudy.schemas.errors import RoadstudyError
 
 
-def ratings(**sites):
-    return "site_id,psr\n" + "".join(f"{site},{psr}\n" for site, psr in sites.items())
+def lanes(**sites):
+    return "site_id,lanes\n" + "".join(f"{site},{number}\n" for site, number in sites.items())
 
 
 def files(folder):
@@ -27,7 +27,7 @@ def drawn(monkeypatch):
 
 
 def test_changes_rewrite_their_own_pages_and_vanished_sites_go(lake_of, drawn):
-    workspace = lake_of({"pavement/a.csv": ratings(kept=2, changed=3, gone=4)})
+    workspace = lake_of({"sites/a.csv": lanes(kept=2, changed=3, gone=4)})
     folders = Folders(workspace.path)
     reporting.refresh_report(folders)
     (folders.reports / "sites" / "mine.xlsx").write_text("an engineer's copy")
@@ -35,10 +35,10 @@ def test_changes_rewrite_their_own_pages_and_vanished_sites_go(lake_of, drawn):
     reporting.refresh_report(folders)
     assert drawn == []
 
-    (folders.raw / "pavement" / "a.csv").write_text(ratings(kept=2, changed=3.5, new=1))
+    (folders.raw / "sites" / "a.csv").write_text(lanes(kept=2, changed=5, new=1))
     workspace.run(direct=True)
     assert reporting.refresh_report(folders).removed == 1
-    assert {"changed", "new", "kept"} & set(drawn) == {"changed", "new"}
+    assert drawn == ["changed", "new"]
     assert {path.stem for path in (folders.reports / "sites").iterdir()} == {"changed", "kept", "mine", "new"}
 
     drawn.clear()
@@ -53,13 +53,12 @@ def test_changes_rewrite_their_own_pages_and_vanished_sites_go(lake_of, drawn):
     assert files(folders.reports) == by_steps
 
     folders.settings_file.write_text('calendar = "jalali"')
-    workspace.run(direct=True)
     reporting.refresh_report(folders)
     assert "Jalali" in (folders.reports / "sites" / "kept.html").read_text(encoding="utf-8")
 
 
 def test_a_page_that_cannot_be_written_costs_that_page_and_is_tried_again(lake_of):
-    folders = Folders(lake_of({"pavement/a.csv": ratings(blocked=2, fine=3)}).path)
+    folders = Folders(lake_of({"sites/a.csv": lanes(blocked=2, fine=3)}).path)
     obstacle = folders.reports / "sites" / "blocked.xlsx"
     obstacle.mkdir(parents=True)
     with pytest.raises(RoadstudyError, match="sites/blocked"):
