@@ -95,7 +95,7 @@ class Trials:
         """By length of count and method. Empty unless there are two roads."""
         if self._stations.roads < 2:
             return {}
-        cuts = {PART_DAY: self._twelve_hours(), **{days: self._whole_days(days) for days in LENGTHS}}
+        cuts = {PART_DAY: self._twelve_hours()} | {float(days): self._whole_days(days) for days in LENGTHS}
         cuts = {days: counts for days, counts in cuts.items() if len(counts) >= _FEWEST_TRIALS}
         if not cuts:
             return {}

@@ -81,4 +81,4 @@ def student_t_975(freedom: Array) -> Array:
         (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
     )
     exact = [np.tan(0.475 * np.pi), 0.95 * np.sqrt(2 / (1 - 0.95**2))]
-    return np.select([freedom == 1, freedom == 2], exact, np.polyval(terms[::-1], inverse))
+    return np.asarray(np.select([freedom == 1, freedom == 2], exact, np.polyval(terms[::-1], inverse)))

@@ -23,9 +23,9 @@ class Stations:
         cells = divide(np.nan_to_num(volumes) @ in_cell, (~np.isnan(volumes)).astype(float) @ in_cell).reshape(
             -1, 12, 7
         )
-        known = ~np.isnan(cells)
+        known: Array = ~np.isnan(cells)
         chosen = (~known).sum(axis=(1, 2)) <= rules.station_empty_cells
-        chosen &= (known.sum(axis=2) >= _FEWEST_WEEKDAYS_IN_MONTH).all(axis=1) & known.any(axis=1).all(axis=1)
+        chosen &= (known.sum(axis=2).min(axis=1) >= _FEWEST_WEEKDAYS_IN_MONTH) & (known.sum(axis=1).min(axis=1) > 0)
         chosen &= np.nansum(cells, axis=(1, 2)) >= CELLS
         self.rows = rows[chosen]
         """Their rows in the panel."""

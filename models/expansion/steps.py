@@ -25,8 +25,8 @@ def expand_years(
             measured = tables[f"{prefix}volume_measured"]
             if (measured["year"] == year).any():
                 panel = Panel(year, measured, tables[f"{prefix}volume_daily"], sites, settings)
-                more = (tables[prefix + name] for name in ("class_daily", "hour_profiles", "day_hours"))
-                return Basis(panel, *more, AgencyFactors(agency_factors, year), settings.expansion)
+                more = {name: tables[prefix + name] for name in ("class_daily", "hour_profiles", "day_hours")}
+                return Basis(panel, agency=AgencyFactors(agency_factors, year), rules=settings.expansion, **more)
         return None
 
     results = defaultdict(list)

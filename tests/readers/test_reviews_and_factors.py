@@ -120,7 +120,8 @@ def test_reviews_and_factors_through_the_pipeline(lake_of):
     assert workspace.query(summary)["days_complete"].item() == 3
 
     uploads = {
-        "reviews": "site_id,start,end,action\nA,2024-05-14,,accept\nA,2024-05-15,2024-05-16,exclude\nB,2024-05-14,,exclude\n",
+        "reviews": "site_id,start,end,action\nA,2024-05-14,,accept\n"
+        "A,2024-05-15,2024-05-16,exclude\nB,2024-05-14,,exclude\n",
         "factors": "month,factor,convention\nMay,1.25,divide\n",
     }
     for kind, text in uploads.items():

@@ -6,6 +6,7 @@ import pandas as pd
 from roadstudy.schemas.calendars import weekday
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL, UNCLASSIFIED, UNKNOWN
+from roadstudy.transforms.runs import run_starts
 from roadstudy.transforms.screening.arrays import Array, divide, is_day_off, quantile
 from roadstudy.transforms.screening.flags import CHANNEL, Found, describe
 from roadstudy.transforms.screening.history import History, Spells
@@ -23,8 +24,7 @@ def dead_directions(history: History, explained: Array, settings: Settings) -> F
     if not len(rows):
         return []
     labels, vehicles, observed = history.labels.iloc[rows], history.vehicles[rows], history.observed[rows]
-    site_total = np.zeros((history.site.max() + 1, len(history.days)), np.float32)
-    np.add.at(site_total, history.site, history.vehicles)
+    site_total = np.add.reduceat(history.vehicles, run_starts(history.site))
     others = site_total[history.site[rows]] - vehicles
     usual = quantile(np.where(vehicles > 0, divide(vehicles, observed), np.nan), _LOW_DAY)
     never = np.isnan(usual)[:, None]

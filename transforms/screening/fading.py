@@ -23,8 +23,9 @@ from roadstudy.transforms.screening.peers import Departures
 
 _FEWEST_HOURS, _FEWEST_VEHICLES = 6, 200
 _SOUND_SHARE = 0.8
-_DAY_OFF_SHARE = 0.5
-"""A day off may carry this little of what the count's other days do."""
+_LAST_HOURS = 8
+_DAY_OFF_SHARE = np.array([0.85] * 4 + [0.35] * 6 + [0.85] * 14)
+"""What each hour of a day off is expected to carry, of the same hour on the count's other days."""
 
 
 def fading_counts(departures: Departures, day_hours: pd.DataFrame, settings: Settings) -> Found:
@@ -48,15 +49,16 @@ def fading_counts(departures: Departures, day_hours: pd.DataFrame, settings: Set
 
     counted_on, expected_on = from_each(counted), from_each(expected)
     onset = np.lexsort((np.round(counted_on - _SOUND_SHARE * expected_on, 3), of_count))[first]
-    last_day = np.maximum(onset, stop - 24)
-    share = divide(counted_on[last_day], expected_on[last_day], 1)
-    fading = share < settings.screening.fading_share
-    shown = np.flatnonzero(fading & (stop - onset >= _FEWEST_HOURS) & (expected_on[last_day] >= _FEWEST_VEHICLES))
+    last_day, last_hours = np.maximum(onset, stop - 24), np.maximum(onset, stop - _LAST_HOURS)
+    share = np.fmin(*(divide(counted_on[since], expected_on[since], 1) for since in (last_day, last_hours)))
+    enough = (stop - onset >= _FEWEST_HOURS) & (expected_on[last_day] >= _FEWEST_VEHICLES)
+    shown = np.flatnonzero(enough & (share < settings.screening.fading_share))
+    # To be a fault, the whole last day must be low, even for a road that all but empties on days off.
+    at_least = from_each(expected * np.where(day_off[day], 0.6, 1))
+    change = np.log(np.maximum(divide(counted_on[last_day], at_least[last_day], 1), 0.01))[shown]
     onset, share, ending = onset[shown], share[shown], day[stop[shown] - 1]
     which = count[ending]
-    verdict = departures.judge(
-        departures.from_usual, counts.row[which], column[ending], np.log(np.maximum(share, 0.01))
-    )
+    verdict = departures.judge(departures.from_usual, counts.row[which], column[ending], np.minimum(change, -1e-6))
     fault = verdict.alone > -np.log(0.85 * settings.screening.fading_share)
 
     start = history.days[column[day[onset]]] * DAY + hour[onset] * HOUR
@@ -96,4 +98,6 @@ def _expected(count: Array, rate: Array, day_off: Array) -> Array:
 
     known = ~np.isnan(rate)
     working, any_day = early_median(known & ~day_off[:, None]), early_median(known)
-    return np.where(day_off[:, None], _DAY_OFF_SHARE * np.fmin(working, any_day), working)
+    # A count that starts on days off may have no sound working day to go by.
+    on_working_days = np.fmax(working, 0.75 * any_day)
+    return np.where(day_off[:, None], _DAY_OFF_SHARE * np.fmin(working, any_day), on_working_days)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from roadstudy.schemas.quality import ScreeningSettings
-from roadstudy.transforms.screening.arrays import HOUR, Array, divide, group_medians
+from roadstudy.transforms.runs import run_starts
+from roadstudy.transforms.screening.arrays import HOUR, Array, group_medians
 from roadstudy.transforms.screening.flags import Found, describe, flag
 from roadstudy.transforms.screening.profiles import Profile
 from roadstudy.transforms.screening.series import LONGEST_INTERVAL_S, Counted, Runs
@@ -11,6 +12,9 @@ from roadstudy.transforms.screening.series import LONGEST_INTERVAL_S, Counted, R
 _STUCK_INTERVALS = 4
 _STUCK_LOG_ODDS = np.log(1e5)
 _SPIKE_MARGIN_VPH = 200
+_FEWEST_UNSEEN = 40
+_SHORTEST_PASSAGE_S = 0.11
+"""For which a vehicle covers a loop: 4 m at 130 km/h."""
 
 
 def repeated_values(lanes: Counted, rules: ScreeningSettings) -> Runs:
@@ -102,12 +106,21 @@ def occupancy_conflicts(lanes: Counted, occupancy: Array, rules: ScreeningSettin
     )
     clear = np.flatnonzero(occupancy == 0)
     busy = rows.runs(clear[rows.vehicles[clear] > 0], rules.run_minutes * 60)
-    busy = busy.where(divide(busy.vehicles, busy.hours) >= rules.busy_vph)
+    busy = busy.where(busy.total(_must_register(lanes, busy.rows, occupancy, rules.busy_vph)) >= _FEWEST_UNSEEN)
     uncovered = describe("{:,.0f} vehicles in {:.3g} h with no occupancy", busy.vehicles, busy.hours)
     return [
         *flag(labels, idle.channel, (idle.start, idle.end), "occupancy_without_flow", True, covered),
         *flag(labels, busy.channel, (busy.start, busy.end), "flow_without_occupancy", False, uncovered),
     ]
+
+
+def _must_register(lanes: Counted, rows: Array, occupancy: Array, busy_vph: float) -> Array:
+    """The vehicles of these rows that are too many to round to no occupancy, given the least that the lane reports."""
+    intervals = lanes.intervals
+    finest = np.fmin.reduceat(np.where(occupancy > 0, occupancy, np.nan), run_starts(intervals.channel))
+    least_vph = np.fmin(finest * HOUR / _SHORTEST_PASSAGE_S, busy_vph)[intervals.channel[rows]]
+    vehicles = intervals.vehicles[rows]
+    return np.where(vehicles * HOUR >= least_vph * intervals.observed[rows], vehicles, 0)
 
 
 def restricted_records(lanes: Counted, restricted: Array) -> Found:

@@ -15,7 +15,7 @@ STORM = ("2023-03-14", "2023-03-16")
 
 
 def true_aadt(daily, season=0.0):
-    storm = np.where((YEAR >= STORM[0]) & (YEAR < STORM[1]), 0.5, 1)
+    storm = np.where((STORM[0] <= YEAR) & (STORM[1] > YEAR), 0.5, 1)
     return daily * np.mean(WEEKDAY_LEVELS[YEAR.day_of_week] * (1 + season * SUMMER) * storm)
 
 
