@@ -37,6 +37,7 @@ Its hooks are `unfold(block) -> Rows` and `derive(rows) -> {column: values}`. An
 `Intake(upload)`: `grids()`, `blocks(*layouts)` (per sheet the first layout that fits; refuses the upload if none
     does anywhere), `find(grid, layout)` (may be empty), `note(text)`, `how`, `add(table, frame)`, `reading()`,
     `date(text, grid)`.
+    `blocks(..., panels_at=name)` splits tables that stand side by side, each with its own title.
 `Grid`: `name`, `cells` (2-D object array of str), `lines`, `lengths` (cells in each line of text).
 `Block`: `headers`, `upper` (the row above, filled rightwards), `named` (name -> index), `repeats` (name -> all
     indexes), `across` (name -> indexes), `others`, `cells`, `lines`, `totals` (printed total rows), `facts`
@@ -50,7 +51,7 @@ Its hooks are `unfold(block) -> Rows` and `derive(rows) -> {column: values}`. An
                             with the defaults; a total's label gives `vocabulary.ALL`
     `stamps(name)`          `.local`, `.end` (of a range), `.dated`: the file's clock, with the date from the
                             cell, the `date` column, source.toml or the title. `need_date=False` allows none
-    `instants(name, series=, identity=)`    the same placed in the workspace's zone: `.local`, `.utc`, `.skipped`
+    `instants(name, series=, identity=, events=)`    the same placed in the workspace's zone: `.local`, `.utc`, `.skipped`
     `refuse(mask, name, reason)`, `drop(mask)` (no observation: not counted), `ok` (neither so far)
     `add(table, **columns)` keep the good rows, with `sheet` and `line`, and quarantine the refused, once;
                             `frame(**columns)` returns them instead, for `intake.add`

@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 
 from roadstudy.readers.files import limits
 from roadstudy.readers.files.decoding import decode
-from roadstudy.readers.files.delimited import text_grid
+from roadstudy.readers.files.delimited import check_line_lengths, text_grid
 from roadstudy.readers.files.extents import check_zipped_workbook
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.files.markup import is_markup, markup_grids
@@ -70,7 +70,29 @@ def members(path: Path) -> Iterator[tuple[str, bytes]]:
     """The files in an archive, by name, or the file itself, unpacked and with no name."""
     size = path.stat().st_size
     limits.check_bytes(size)
+    if size > limits.ALWAYS_UNPACKED_BYTES:
+        _refuse_by_its_start(path)
     return _Unpacker(size).unpack("", path.read_bytes(), 0)
+
+
+def _refuse_by_its_start(path: Path) -> None:
+    """So that a large video or dump is refused without being loaded."""
+    with path.open("rb") as file:
+        head = file.read(5 * limits.MAX_LINE_BYTES)
+    _refuse_by_name(head)
+    if not head.startswith((b"PK", b"\x1f\x8b", b"PAR1", _OLE)):
+        # Any one-byte code page will do for finding line ends.
+        text = decode(head, None if b"\0" in head else "latin-1")[0]
+        if not text:
+            raise UnreadableUpload("the file starts with megabytes of nothing, so it is half-written. Copy it again.")
+        if not is_markup(text):
+            check_line_lengths(text.replace("\r", "\n"))
+
+
+def _refuse_by_name(content: bytes) -> None:
+    for pattern, what, remedy in _REFUSED:
+        if re.match(pattern, content[:512]):
+            raise UnreadableUpload(f"the file is {what}, which is not read. {remedy}")
 
 
 class _Unpacker:
@@ -172,9 +194,7 @@ class _SheetChoice:
 
 
 def _grids(content: bytes, member: str, source: Source, choice: _SheetChoice) -> list[Grid]:
-    for pattern, what, remedy in _REFUSED:
-        if re.match(pattern, content[:512]):
-            raise UnreadableUpload(f"the file is {what}, which is not read. {remedy}")
+    _refuse_by_name(content)
     if content.startswith((_OLE, b"PK\x03\x04")):
         how = {"format": _workbook_format(content)}
         grids = workbook_grids(content, lambda sheet, hidden: choice.wants(member, sheet, hidden))

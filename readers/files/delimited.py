@@ -28,7 +28,9 @@ _NUMBER_COMMA = re.compile(r"(?<=\d),(?=\d)")
 def text_grid(text: str, delimiter: str | None = None) -> Grid:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    _check_line_lengths(text)
+    check_line_lengths(text)
+    if text.endswith("\n\n"):
+        text = text.rstrip("\n") + "\n"
     if declared := re.match(r'"?sep=(.)"?\n', text):
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
     delimiter = delimiter or find_delimiter(text)
@@ -92,7 +94,7 @@ def _only_decimal_commas(lines: list[str]) -> bool:
     return alone or all("  " in line for line in with_commas)
 
 
-def _check_line_lengths(text: str) -> None:
+def check_line_lengths(text: str) -> None:
     step = limits.MAX_LINE_BYTES
     for start in range(0, len(text) - step, step):
         if text.find("\n", start, start + step) < 0:

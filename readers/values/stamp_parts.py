@@ -34,9 +34,8 @@ class StampParts(NamedTuple):
 def stamp_parts(cells: Texts, dates_only: bool = False) -> StampParts:
     codes, texts = distinct(cells)
     count = len(texts)
-    parts = StampParts(
-        np.full(count, "", object), *np.full((3, count), np.nan), np.zeros(count, bool), np.zeros(count, bool)
-    )
+    start, end, offset = np.full((3, count), np.nan)
+    parts = StampParts(np.full(count, "", object), start, end, offset, np.zeros(count, bool), np.zeros(count, bool))
     rest = _split_usual(texts, parts) if count > _MANY else range(count)
     plain = {index: value for index in rest if not math.isnan(value := number(texts[index], _decimal(texts[index])))}
     style = "" if dates_only else _style_of_numbers([texts[index] for index in plain], list(plain.values()))
@@ -48,7 +47,7 @@ def stamp_parts(cells: Texts, dates_only: bool = False) -> StampParts:
             parts.start[index], parts.end[index], parts.offset[index], parts.twelve_hour[index] = clock
         else:
             parts.unread[index] = bool(time)
-    return StampParts(*(part[codes] for part in parts))
+    return StampParts._make(part[codes] for part in parts)
 
 
 def _decimal(text: str) -> str:

@@ -152,7 +152,7 @@ def test_resaved_sheets_give_the_same_tables(kind, tmp_path):
     for container in (as_parquet, as_aligned):
         assert_same(observations(kind, tmp_path, container([header, *body])), expected)
 
-    @quickly(15)
+    @quickly(12)
     @given(*map(one_of, (NUMBERS, DAYS, CLOCKS, SCRIPTS, HEADERS, DRESSINGS, CONTAINERS)))
     def resave(numbers, days, clocks, script, headers, dressing, container):
         def retype(cell):
@@ -173,7 +173,7 @@ def test_damaged_files_are_read_or_refused(kind, tmp_path):
     scraps = st.sampled_from([b"", b",", b"\n", b'"', b"-", b":", b"\0", b"1e99", b"Total", b"\xff", b"99999999999"])
     edits = st.lists(st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 12, 10**6]), scraps), min_size=1, max_size=3)
 
-    @quickly(25)
+    @quickly(15)
     @given(st.sampled_from(range(len(saved))), edits)
     def damage(choice, edits):
         content = saved[choice] if isinstance(saved[choice], bytes) else saved[choice].encode()

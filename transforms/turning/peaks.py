@@ -59,7 +59,7 @@ def _figures(counts: pd.DataFrame) -> pd.DataFrame:
         bicycles=vehicles.where(kind == "bicycle"),
         pedestrians=vehicles.where(kind == "pedestrian"),
     )
-    totals = ({}, {"movement": ALL}, {"approach": ALL}, {"approach": ALL, "movement": ALL})
+    totals: tuple[dict[str, str], ...] = ({}, {"movement": ALL}, {"approach": ALL}, {"approach": ALL, "movement": ALL})
     key = list(TURNING_PEAK_HOURS.key)
     quarters = pd.concat([parts.assign(**total) for total in totals]).groupby([*key, "quarter"]).sum(min_count=1)
     hours = quarters.groupby(key).sum(min_count=1)

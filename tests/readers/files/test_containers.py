@@ -1,9 +1,11 @@
 import datetime
 import gzip
 import io
+import os
 import struct
 import tracemalloc
 import zipfile
+from pathlib import Path
 
 import pytest
 from sheets import as_csv, as_html, as_ods, as_parquet, as_xlsx, as_zip, upload_of
@@ -151,6 +153,8 @@ def far_corner():
     "make",
     [
         far_corner,
+        lambda: as_xlsx({"a": [["x" * 32_000] * 100] * 200}),
+        lambda: as_ods([["x" * 32_000]], ' table:number-rows-repeated="100000"'),
         lambda: as_ods([["x"] * 50], ' table:number-rows-repeated="1000000"'),
         lambda: gzip.compress(b"1,2\n" * 250_000) * 400,
         lambda: as_zip({"a.csv": b"1,2\n" * 9_000_000}),
@@ -166,3 +170,14 @@ def test_bombs_are_refused_in_little_memory(tmp_path, make):
         assert tracemalloc.get_traced_memory()[1] < 10 * limits.MEGABYTE
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    ("start", "message"), [(b"", "half-written"), (b"%PDF", "PDF"), (b"a" * 6_000_000, "line 1")], ids=len
+)
+def test_a_large_file_is_refused_by_its_start(tmp_path, monkeypatch, start, message):
+    upload = upload_of(tmp_path, start)
+    os.truncate(upload.path, 40 * limits.MEGABYTE)
+    monkeypatch.delattr(Path, "read_bytes")
+    with pytest.raises(UnreadableUpload, match=message):
+        list(Intake(upload).grids())
