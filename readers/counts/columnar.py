@@ -96,7 +96,9 @@ class _Table:
         )
 
     def _blocks(self) -> Iterator[Block]:
-        used = [index for name, index in self.plan.keys.items() if name != "serial"] + list(self.plan.values)
+        used = [index for name, index in self.plan.keys.items() if name not in self._row_numbers()] + list(
+            self.plan.values
+        )
         for grid, more in self._pieces([*used, *self._spare_columns()]):
             roles = row_roles(grid, grid.codes, self.plan, more)
             if roles.title.any():
@@ -105,6 +107,10 @@ class _Table:
             block = cut_block(grid, slice(None), slice(None), roles, self.plan, self.facts)
             if len(block):
                 yield replace(headed(block, self.pieces.head, self.header), partial=True)
+
+    def _row_numbers(self) -> tuple[str, ...]:
+        """Columns that differ on every row are costly, and tell nothing."""
+        return ("serial", "id") if self.plan.keys.keys() & {"site_id", "detector"} else ("serial",)
 
     def _spare_columns(self) -> list[int]:
         """Cells past the last header show a line that has slipped, or an hour that came twice."""

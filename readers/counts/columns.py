@@ -34,7 +34,10 @@ KEYS = (
         "count location id, site key, station key",
     ),
     STUDY,
-    _also(DIRECTION, "direction of travel, dr, travel dir, cardinal direction, direction name, heading, approach"),
+    _also(
+        DIRECTION,
+        "direction of travel, dr, travel dir, cardinal direction, direction name, heading, approach, leg, arm",
+    ),
     _also(LANE, "lane no, lane number, lane id, channel, channel no, ch, chan, canal, kanal"),
     _also(VEHICLE_CLASS, "vehicle type, class, fhwa class, cat, cl, class no, veh class, type, mode, نوع"),
     _also(DATE, "count date, yyyy-mm-dd, date of count, report date, tag"),
@@ -70,6 +73,7 @@ KEYS = (
         "detector id, detector no, detector number, nb detector, det, det id, sensor, sensor id, loop, loop id, "
         "device id, device, counter, vr internal loc, شناساگر, آشکارساز, الکاشف",
     ),
+    _column("id", "text", "code, کد, شناسه"),
     _column("place", "text", "location, location name, محل"),
     _column("name", "text", "site name, station name, road name, roadway name, street, street name, نام محور"),
     _column("latitude", "float", "lat, nb latitude, عرض جغرافیایی", maximum=90),

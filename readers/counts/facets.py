@@ -17,7 +17,7 @@ from roadstudy.schemas.vocabulary import BOTH
 _MEASURES = {
     "vehicles": keys(
         "vehicles, veh, vehs, volume, volumes, vol, count, counts, counted, flow, traffic, number, frequency, freq, "
-        "qty, quantity, véhicules, débit, comptage, nombre, anzahl, kfz, fahrzeuge, verkehrsstärke, intensidad, "
+        "qty, quantity, véhicules, débit, comptage, nombre, anzahl, kfz, fahrzeuge, verkehrsstärke,  "
         "vehículos, veículos, volumen, aforo, تعداد, حجم, تردد, فراوانی, عدد, العدد, الحجم, المرکبات, التکرار"
     ),
     "axles": keys("axles, axle, hits, pulses, essieux, achsen, محورها, المحاور"),
@@ -34,9 +34,10 @@ _NUMBERED = {
 }
 _NAMED_DIRECTIONS = keys("inbound, outbound, in, out, pos, neg, positive, negative, ab, ba, رفت, برگشت, ورودی, خروجی")
 _TOTALS = keys("total, totals, tot, sum, all, combined, road, roadway, gesamt, summe, کل, جمع, مجموع, اجمالی")
+_OTHERS = keys("other, others, misc, autres, sonstige, otros, سایر, دیگر, متفرقه, اخری")
 _MEANS = keys("mean, average, avg, ave, moyenne, mittlere, media, متوسط, میانگین")
 _FILLERS = keys(
-    "of, the, no, #, value, motor, motorised, motorized, vehicle, carriageway, hourly, daily, raw, observed, "
+    "of, the, spot, no, #, value, motor, motorised, motorized, vehicle, carriageway, hourly, daily, raw, observed, "
     "measured, length, de, وسیله, وسایل, نقلیه, خودرو, خودروها, ترافیک, عبوری, لحظه, ای, المرور"
 )
 _NOT_COUNTS = keys(
@@ -113,6 +114,11 @@ class Heading:
         return averaged or any(word in _NOT_COUNTS for word in self.rest)
 
 
+def spelled_out(label: str) -> str:
+    """JAMAR shortens the names of FHWA's classes: `<5 Axl Double`."""
+    return re.sub(r"\baxl\b", "axle", label, flags=re.IGNORECASE)
+
+
 def with_year(day: str, year: int) -> str:
     """`Mon 5/13` or `13-May` with its year; a whole date unchanged."""
     return f"{day}{'/' if '/' in day else ' '}{year}" if _DAY_AND_MONTH.fullmatch(day) and not is_date(day) else day
@@ -128,7 +134,7 @@ def as_clock(text: str) -> str:
 def heading_of(text: str) -> Heading:
     if not text or len(text) > 120:
         return Heading()
-    if known_class(text):
+    if known_class(text) or known_class(spelled_out(text)):
         return Heading(label=text)
     if direction_of(text) == BOTH:
         return Heading(direction=BOTH, total=True)
@@ -137,13 +143,12 @@ def heading_of(text: str) -> Heading:
     found: dict[str, Any] = {}
     if span := find_range(text):
         before, _, after = text.partition(span.text)
-        is_class = span.is_length or key(before) in _NUMBERED["label"] or "axle" in after.lower()
+        is_class = span.is_length or key(before) in _NUMBERED["label"] or "axl" in after.lower()
         found |= {"label": span.text if span.is_length else text} if is_class else {"bin": span}
         text = "" if is_class and not span.is_length else f"{before} {after}"
         found["unit"] = None if is_class else unit_written(span.unit, "speed")
     if not re.search(r"(km|mi|miles|کیلومتر) ?(/|per|بر|در)", text, re.IGNORECASE) and (per := _PERIOD.search(text)):
-        size = 86400 if per[2] == "day" else 60 if (per[2] or per[5] or "h")[0] in "mM" else 3600
-        seconds = int(per[1] or per[4] or 1) * size
+        seconds = int(per[1] or per[4] or 1) * {"d": 86400, "m": 60}.get((per[2] or per[5] or "h")[0].lower(), 3600)
         rate = seconds == 3600 and not per[4]
         found |= {"per_hour": rate, "period_s": 0 if rate else seconds} | ({"measure": "vehicles"} if rate else {})
         text = text.replace(per[0], " ")
@@ -173,8 +178,10 @@ def _from_words(parts: tuple[str, ...], found: dict[str, Any]) -> Heading:
             facts = _phrase(parts[at : at + size], alone=len(parts) <= 3 and at == 0)
             if facts is not None:
                 # "Vehicle speed" is a speed; "number of axles" counts axles.
-                outranked = facts.get("measure") == "vehicles" and "measure" in found
-                found |= {} if outranked else facts
+                if "label" in facts and "label" in found:
+                    rest += parts[at : at + size]
+                elif facts.get("measure") != "vehicles" or "measure" not in found:
+                    found |= facts
                 break
         else:
             rest.append(parts[at])
@@ -194,6 +201,8 @@ def _phrase(parts: Sequence[str], alone: bool) -> dict[str, Any] | None:
     text, first = " ".join(parts), parts[0]
     if unit := unit_written(text, "speed"):
         return {"unit": unit}
+    if len(parts) == 2 and first == "#" and parts[1].isdigit():
+        return {"label": f"class {int(parts[1])}"}
     if len(parts) in (2, 3) and parts[1:-1] in ((), ("#",), ("no",)) and (parts[-1].isdigit() or len(parts[-1]) == 1):
         for facet, names in _NUMBERED.items():
             if first in names and (parts[-1].isdigit() or (facet != "site" and not compass_of(parts[-1]))):
@@ -217,6 +226,8 @@ def _word(word: str, alone: bool) -> dict[str, Any] | None:
         return {"measure": measure}
     if word in _TOTALS or is_total(word) or direction_of(word) == BOTH:
         return {"total": True}
+    if word in _OTHERS:
+        return {"label": word}
     if word in _MEANS:
         return {"mean": True}
     if word in _NAMED_DIRECTIONS and (alone or word != "in"):

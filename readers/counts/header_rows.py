@@ -39,9 +39,11 @@ def aligned(row: list[str], sample: Texts) -> list[str]:
 
 def spread(upper: Sequence[str], row: Sequence[str], columns: Sequence[int]) -> dict[int, str]:
     """The text of `upper` that stands over each of the columns."""
-    named = [index for index in columns if row[index]]
+    named = [index for index in columns if row[index] != upper[index]]
     texts = [key(row[index]) for index in named]
-    heads = [index for index, text in enumerate(upper) if text and heading_of(text).says_something]
+    heads = [
+        index for index, text in enumerate(upper) if text not in ("", row[index]) and heading_of(text).says_something
+    ]
     size = len(named) // len(heads) if heads else 0
     # Where the lower row repeats once for each upper cell, those may be centred over their groups.
     if len(heads) > 1 and size > 1 and texts == texts[:size] * len(heads):

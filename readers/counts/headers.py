@@ -76,7 +76,14 @@ def _header_at(grid: Grid, planner: Planner, index: int, floor: int = 0) -> Head
     if _is_title(texts) or _is_data(texts, planner) or (len(texts) < 4 and not any(map(planner.knows, texts))):
         return None
     below = _sample(grid, index + 1)
-    if not len(below) or 3 * len(texts) < len(first := _texts(below[0])) or _goes_on(texts, first, planner):
+    if not len(below):
+        return None
+    first = _texts(below[0])
+    if _goes_on(texts, first, planner) and not _has_own_keys(row, below[0], planner):
+        return None
+    if planner.of_speeds and len(texts) == 1 and _is_grid_of_speeds(texts[0], below):
+        row = texts * len(row)
+    elif 3 * np.count_nonzero(grid.codes[max(floor, index - 1) : index + 1].any(axis=0)) < len(first):
         return None
     uppers: list[list[str]] = []
     while len(uppers) < _UPPER_ROWS and index - len(uppers) > floor:
@@ -89,6 +96,14 @@ def _header_at(grid: Grid, planner: Planner, index: int, floor: int = 0) -> Head
         return None
     parts = _parts(aligned(row, below), uppers, below, planner)
     return Header(top, index, parts) if parts else None
+
+
+def _is_grid_of_speeds(title: str, cells: Array) -> bool:
+    """Speeds typed in rows and columns under one word, as textbooks print them."""
+    heading, sample = heading_of(title), Sample(cells)
+    columns = [index for index in range(cells.shape[1]) if sample.texts(index)]
+    all_speeds = all(sample.mostly(index, is_number) and not sample.counts_up(index) for index in columns)
+    return heading.sure and heading.measure == "speed" and len(columns) > 2 and all_speeds
 
 
 def _texts(row: Sequence[str]) -> list[str]:
@@ -110,6 +125,10 @@ def _is_data(texts: list[str], planner: Planner) -> bool:
     if not stamps and min(steps, default=0) > 0 and (named or (len(numbers) == 12 and len(steps) < 3)):
         return False  # numbered hours, classes or bins
     figures = sum(map(is_number, texts))
+    if not stamps and any(meaning.name in _OPEN_A_STRETCH for meaning in planner.namer.meanings(texts[0])):
+        return False
+    if stamps > 2 and all(map(is_time, texts)):
+        return False
     if stamps and not figures:
         return stamps <= 3 and not named and (stamps == 1 or not all(map(is_date, texts[-2:])))
     return bool(stamps) or 2 * figures >= len(texts)
@@ -128,6 +147,16 @@ def _goes_on(header: list[str], texts: list[str], planner: Planner) -> bool:
     return numbered or 2 * sum(map(planner.knows, texts)) > len(texts)
 
 
+def _has_own_keys(row: list[str], below: Sequence[str], planner: Planner) -> bool:
+    """A word of no header under `site` or `start` is a row's own, however faulty the rest of the row."""
+    keyed = (
+        text
+        for name, text in zip(row, below, strict=True)
+        if text and any(meaning.name in ("site_id", "start") for meaning in planner.namer.meanings(name))
+    )
+    return any(text[0].isalnum() and not planner.knows(text) for text in keyed)
+
+
 def _is_upper(upper: list[str], row: list[str], planner: Planner) -> bool:
     """Whether a row above the header groups its columns, or holds the first words of their names."""
     texts = _texts(upper)
@@ -135,6 +164,8 @@ def _is_upper(upper: list[str], row: list[str], planner: Planner) -> bool:
         return False
     if len(texts) == 1:
         return not upper[0] and (planner.knows(texts[0]) or planner.knows(f"{texts[0]} 1"))
+    if _is_data(texts, planner):
+        return False
     if len(texts) == 2 and names_a_fact(texts[0]) and row[upper.index(texts[0])]:
         return planner.knows(f"{texts[0]} {row[upper.index(texts[0])]}")
     pairs = [(top, f"{top}{'-' if top.isdigit() else ' '}{text}") for top, text in zip(upper, row, strict=True) if top]

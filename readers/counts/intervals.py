@@ -91,9 +91,9 @@ def _usual_steps(series: Array, sites: Array, step: Array, weight: Array, seen: 
 
 
 def _commonest(groups: Array, step: Array, weight: Array) -> tuple[Array, Array]:
-    """For each run, the step of its group that has most weight (the shortest in a tie), and that weight."""
+    """For each run, the step of its group that has most weight (in a tie, a round or a short one), and that weight."""
     tally = group_sum(group_ids(len(step), groups, step), weight)
-    order = np.lexsort((step, -tally, groups))
+    order = np.lexsort((step, HOUR_S % np.maximum(step, 1) != 0, -tally, groups))
     best = order[np.searchsorted(groups[order], groups)]
     return np.where(tally[best] > 0, step[best], np.nan), tally[best]
 

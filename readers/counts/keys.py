@@ -30,8 +30,9 @@ class Sample:
         return self._texts[index]
 
     def mostly(self, index: int, test: Callable[[str], object]) -> bool:
-        texts = self.texts(index)[:_CELLS_TRIED]
-        return 2 * sum(bool(test(text)) for text in texts) >= max(1, len(texts))
+        """Of a short table's sample, more than half may be its footer."""
+        passed = [bool(test(text)) for text in self.texts(index)[:_CELLS_TRIED]]
+        return passed[:2] == [True, True] or 2 * sum(passed) >= max(1, len(passed))
 
     def numeric(self, index: int) -> bool:
         return any(map(is_number, self.texts(index)))
@@ -46,7 +47,8 @@ class Sample:
 
     def counts_up(self, index: int) -> bool:
         values = [number(text) for text in self.texts(index)[:_CELLS_TRIED]]
-        return len(values) > 1 and all(value == values[0] + place for place, value in enumerate(values))
+        long_enough = len(values) > 2 or (len(values) == 2 and values[0] in (0, 1))
+        return long_enough and all(value == values[0] + place for place, value in enumerate(values))
 
 
 def is_number(text: str) -> bool:
@@ -74,6 +76,8 @@ def check_keys(keys: dict[str, int], row: Sequence[str], sample: Sample) -> None
 def _truer_name(name: str, index: int, keys: dict[str, int], header: str, sample: Sample) -> str | None:
     if name in ("date", "weekday") and "month" in keys and sample.mostly(index, lambda text: len(text) < 3):
         return "day_of_month"
+    if name == "weekday" and "date" not in keys and sample.mostly(index, is_date):
+        return "date"
     if name in TIMES and sample.texts(index):
         return _truer_time(name, index, "date" in keys, header, sample)
     if name == "hour_of_day":

@@ -1,5 +1,6 @@
 """What every column under a header means: a key of its row, or numbers with their facets."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -52,7 +53,6 @@ class Planner:
     def __init__(self, source: Source, of_speeds: bool) -> None:
         self.source, self.of_speeds = source, of_speeds
         self.namer = Namer(LAYOUT, source.columns)
-        self._given = {key(theirs) for theirs in source.columns.values()}
         self._classes = {key(theirs) for theirs in source.classes}
 
     def knows(self, text: str) -> bool:
@@ -68,6 +68,8 @@ class Planner:
         """`uppers` are the header's other rows, nearest first. None if these columns hold no observations."""
         above = uppers[0] if uppers else [""] * len(row)
         header = self.namer.header(row, above if uppers else ())
+        # A header merged over both rows stands in the upper.
+        row = [text or (above[index] if sample.texts(index) else "") for index, text in enumerate(row)]
         keys = {name: indexes[0] for name, indexes in header.repeats.items()}
         check_keys(keys, header.headers, sample)
         named = {
@@ -77,10 +79,11 @@ class Planner:
             for index in header.repeats[column.name]
         }
         free = [index for index in range(len(row)) if index not in keys.values()]
-        headings = self._headings(row, uppers, [i for i in free if row[i] or (above[i] and sample.texts(i))])
+        # A name that we know whole has no facets: the s of trap_time_s is not south.
+        plain = ["value" if i in named and heading_of(text).rest else text for i, text in enumerate(row)]
+        headings = self._headings(plain, uppers, [index for index in free if row[index]])
         for index, measure in named.items():
             own = headings.get(index, Heading())
-            own = Heading() if own.rest and key(row[index]) in self._given else own
             headings[index] = replace(own, measure=measure, unit=header.units.get(index) or own.unit, rest=())
         wordy = [index for index in free if sample.texts(index) and not sample.mostly(index, is_number)]
         find_keys(keys, wordy, sample, any(heading.clock for heading in headings.values()))
@@ -92,8 +95,8 @@ class Planner:
         }
         notes: list[str] = []
         values = self._choose(usable, row, sample, keys, named, notes.append)
-        if any(heading.clock for heading in values.values()) and not keys.keys() & {"site_id", "place", "detector"}:
-            self._row_names(keys, wordy, row)
+        if any(heading.clock or heading.day for heading in values.values()):
+            self._row_names(keys, wordy, sample)
         names = tuple(text or top for text, top in zip(header.headers, above, strict=True))
         plan = Plan(names, keys, values, header.units, tuple(notes))
         return plan if self._holds_observations(plan, sample) else None
@@ -101,13 +104,13 @@ class Planner:
     def _headings(self, row: list[str], uppers: list[list[str]], columns: list[int]) -> dict[int, Heading]:
         above = uppers[0] if uppers else [""] * len(row)
         headings = {index: self._heading(row[index]) for index in columns} | numbered_runs(row, above, columns)
-        whole = set()
+        whole = {index for index in columns if above[index] == row[index]}
         for index in columns:
-            if above[index] and not (headings[index].sure and heading_of(above[index]).sure):
+            if above[index] not in ("", row[index]) and not (headings[index].sure and heading_of(above[index]).sure):
                 # One name may be wrapped over two rows, or a bin's two ends stand over each other.
                 mark = "-" if above[index].isdigit() and row[index].isdigit() else " "
                 joined = self._heading(f"{above[index]}{mark}{row[index]}".strip())
-                if joined.sure or not row[index]:
+                if joined.sure:
                     headings[index] = joined
                     whole.add(index)
         for depth, upper in enumerate(uppers if columns else ()):
@@ -131,6 +134,8 @@ class Planner:
         named: dict[int, str],
         note: Callable[[str], None],
     ) -> dict[int, Heading]:
+        # Beside a direction column, Wb is a wheelbase.
+        usable = {i: h for i, h in usable.items() if h.measure or h.label or not (h.direction and "direction" in keys)}
         values = {index: heading for index, heading in usable.items() if heading.sure}
         if [heading.direction for heading in values.values() if heading.direction] == ["N"]:
             values = {i: Heading("vehicles") if key(row[i]) == "n" else heading for i, heading in values.items()}
@@ -138,6 +143,10 @@ class Planner:
             if len(values) > 1 and sample.counts_up(index):
                 del values[index]
         values |= _doubtful({i: h for i, h in usable.items() if not h.sure}, values, row, sample, note)
+        if not values and not self.of_speeds:
+            values = _sites_across(usable, row, sample, note)
+        if "start" in keys and _irregular(sample.texts(keys["start"])):
+            values = _of_a_log(values, sample)
         if self.of_speeds and not any(h.measure == "speed" or h.measure == "trap_time" for h in values.values()):
             values = self._as_speeds(values, keys, sample)
         values = {i: h if h.measure else replace(h, measure="vehicles") for i, h in sorted(values.items())}
@@ -155,10 +164,18 @@ class Planner:
             return values
         return {index: replace(heading, measure="speed") for index, heading in values.items() if any(heading.stream)}
 
-    def _row_names(self, keys: dict[str, int], wordy: Sequence[int], row: list[str]) -> None:
-        """With times across and no site column, a first column of names holds the sites."""
+    def _row_names(self, keys: dict[str, int], wordy: Sequence[int], sample: Sample) -> None:
+        """With times across, a first column of names holds directions, classes, or else the sites."""
         first = next((index for index in wordy if index not in keys.values()), None)
-        if first is not None and first <= min(keys.values(), default=first):
+        if first is None or first > min(keys.values(), default=first):
+            return
+        if sample.mostly(first, lambda text: heading_of(text).sure and heading_of(text).direction):
+            keys.setdefault("direction", first)
+        elif sample.mostly(first, lambda text: heading_of(text).sure and heading_of(text).label):
+            keys.setdefault("vehicle_class", first)
+        elif sample.mostly(first, lambda text: key(text).startswith("lane")):
+            keys.setdefault("lane", first)
+        elif not keys.keys() & {"site_id", "place", "detector"}:
             keys["row_name"] = first
 
     def _holds_observations(self, plan: Plan, sample: Sample) -> bool:
@@ -186,6 +203,16 @@ def _irregular(stamps: list[str]) -> bool:
     return len(seconds) > 2 or (len(seconds) == 2 and len(stamps) < 5)
 
 
+def _of_a_log(values: dict[int, Heading], sample: Sample) -> dict[int, Heading]:
+    """Among stamps that keep to no interval, a count of 1 on each row, or a fraction, counts nothing."""
+    return {
+        index: heading
+        for index, heading in values.items()
+        if heading.measure not in ("", "vehicles")
+        or (set(sample.texts(index)) != {"1"} and (heading.measure or sample.looks_counted(index)))
+    }
+
+
 def _is_log(values: dict[int, Heading], sample: Sample) -> bool:
     """Beside a single vehicle's speed, `Axles` is how many that vehicle has."""
     axles = [index for index, heading in values.items() if heading.measure == "axles"]
@@ -198,12 +225,19 @@ def _doubtful(
     """Columns with words that we do not know, where their place or a total shows what they are."""
     taken = {}
     classes = [index for index, heading in sure.items() if heading.label and heading.measure != "speed"]
+    if len(hinted := [index for index, heading in doubtful.items() if heading.label]) > 1:
+        classes += hinted
     totals = [index for index, heading in sure.items() if heading.total and not any(heading.stream)]
-    for index, heading in doubtful.items():
-        between = classes and min(classes) - 1 <= index <= max([*classes, *totals[:1]]) + (not totals)
-        if between and heading.measure in ("", *COUNTED) and not heading.total and sample.looks_counted(index):
-            taken[index] = replace(heading, measure="vehicles", label=row[index], rest=())
-            note(f"the column '{row[index]}' was read as a vehicle class; [classes] can say which")
+    for index, heading in doubtful.items() if classes else ():
+        if heading.measure not in ("", *COUNTED) or heading.total or not sample.looks_counted(index):
+            continue
+        span = [*classes, *totals[:1]]
+        if heading.label or min(span) < index < max(span):
+            taken[index] = replace(heading, measure="vehicles", label=row[index], bin=None, rest=())
+            if not heading.label:
+                note(f"the column '{row[index]}' was read as a vehicle class; [classes] can say which")
+        elif index in (min(classes) - 1, max(classes) + 1):
+            note(f"the column '{row[index]}' was left out; if it is a vehicle class, name it under [classes]")
     counted = [heading for heading in sure.values() if heading.measure in ("", *COUNTED)]
     if taken or any(any(heading.stream) or heading.bin or heading.timed for heading in counted):
         return taken
@@ -218,6 +252,16 @@ def _doubtful(
             note(f"the column '{row[alone[0]]}' was read as {measure}")
             taken[alone[0]] = replace(doubtful[alone[0]], rest=())
     return taken
+
+
+def _sites_across(
+    columns: dict[int, Heading], row: list[str], sample: Sample, note: Callable[[str], None]
+) -> dict[int, Heading]:
+    """Nothing but codes such as 400017 or S-101 over the numbers: a column for each site."""
+    if len(columns) < 2 or not all(re.fullmatch(r"[\w-]*\d{3}[\w-]*", row[i]) and sample.numeric(i) for i in columns):
+        return {}
+    note("the headers are codes, so each column was read as a site")
+    return {index: Heading("vehicles", site=row[index]) for index in columns}
 
 
 def _sum_to(parts: list[int], total: int, sample: Sample) -> bool:

@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.readers.counts.body import Body, first_places
+from roadstudy.readers.counts.columns import LAYOUT
 from roadstudy.readers.counts.speed_values import unit_elsewhere
 from roadstudy.schemas.sites import SITES
+from roadstudy.schemas.units import Unit
 
-_TITLE_LABELS = {
-    "name": ("site name", "station name", "location", "segment name", "place", "site", "street", "محل", "نام محور"),
-    "latitude": ("latitude", "lat"),
-    "longitude": ("longitude", "lon", "long", "lng"),
-    "speed_limit_kmh": ("speed limit", "posted speed", "posted speed limit", "سرعت مجاز"),
-}
+_FACTS = ("name", "latitude", "longitude", "speed_limit_kmh")
+_NAME_LABELS = ("site name", "station name", "location", "segment name", "place", "site", "street", "محل", "نام محور")
 
 
 class SiteFacts:
@@ -25,20 +23,24 @@ class SiteFacts:
         self._sites: dict[str, dict[str, Any]] = {}
 
     def gather(self, body: Body) -> None:
-        titled = {name: text for name, labels in _TITLE_LABELS.items() if (text := body.facts.get(*labels))}
-        if not titled and not any(name in body for name in _TITLE_LABELS):
+        titled = _titled(body)
+        if not titled and not any(name in body for name in _FACTS):
             return
         sites = body.base["site"]
         first = first_places(sites, int(sites.max()) + 1)[1:]
         first = first[first >= 0]
         if len(first) > 1 or any(heading.site for heading in body.plan.values.values()):
             titled = {}
-        texts = {name: [re.sub(r"^\[\w+\] ", "", text)] * len(first) for name, text in titled.items()}
-        texts |= {name: body.grid.values[body.codes(name)[first]] for name in _TITLE_LABELS if name in body}
+        texts: dict[str, Any] = {name: [text] * len(first) for name, (text, _) in titled.items()}
+        units = {name: unit for name, (_, unit) in titled.items()}
+        for name in filter(body.__contains__, _FACTS):
+            texts[name], units[name] = (
+                body.grid.values[body.codes(name)[first]],
+                body.plan.units.get(body.plan.keys[name]),
+            )
         rows = body.rows(texts, body.block.lines[first])
-        if "speed_limit_kmh" in texts:
-            unit = body.plan.units.get(body.plan.keys.get("speed_limit_kmh", -1)) or unit_elsewhere(body)
-            rows.units = {"speed_limit_kmh": unit} if unit else {}
+        if "speed_limit_kmh" in texts and (unit := units["speed_limit_kmh"] or unit_elsewhere(body)):
+            rows.units = {"speed_limit_kmh": unit}
         values = {name: rows.value(name) for name in texts}
         for at, row in enumerate(first):
             site = body.words.texts[sites[row]]
@@ -49,6 +51,18 @@ class SiteFacts:
 
     def frame(self) -> pd.DataFrame | None:
         return pd.DataFrame(list(self._sites.values())) if self._sites else None
+
+
+def _titled(body: Body) -> dict[str, tuple[str, Unit | None]]:
+    """Each fact's text, and the unit in its label."""
+    found: dict[str, tuple[str, Unit | None]] = {}
+    if name := body.facts.get(*_NAME_LABELS):
+        found["name"] = re.sub(r"^\[\w+\] ", "", name), None
+    for label, text in body.facts.pairs:
+        for meaning in LAYOUT.vocabulary.meanings(label):
+            if meaning.name in _FACTS and text:
+                found.setdefault(meaning.name, (text, meaning.unit))
+    return found
 
 
 def _usable(name: str, value: Any) -> bool:

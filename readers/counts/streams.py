@@ -6,14 +6,13 @@ import numpy as np
 
 from roadstudy.readers.counts.body import Body
 from roadstudy.readers.counts.cells import NO_TIME, Array, Cells, distinct_codes, group_ids, is_constant, look_up
-from roadstudy.readers.counts.facets import heading_of
+from roadstudy.readers.counts.facets import heading_of, spelled_out
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.values.labels import class_of, compass_of, direction_of, known_class, opposite
 from roadstudy.readers.values.text import identifier, key, words
 from roadstudy.schemas.vocabulary import ALL, BOTH, COMPASS, UNCLASSIFIED, UNKNOWN
 
 _LEG = re.compile(r"\b([NS]?[EW]?|north|south|east|west) of ", re.IGNORECASE)
-_NUMBERED_CLASS = re.compile(r"(?:class|cls|cl|c)?#?0?(\d\d?)")
 _SCHEME_LABELS = ("scheme", "class scheme", "classification scheme", "scheme name", "type de catégorisation")
 _FHWA_COLUMNS = range(13, 16)
 _LONGEST_DIRECTION = 24
@@ -29,9 +28,12 @@ def read_streams(body: Body) -> None:
     else:
         named = sheet.site and not (body.source.site_id or body.facts.site)
         base["site"] = body.words.code(sheet.site if named else body.one_row().sites()[0])
+        # `name_sites_after_sheets` judges whether sheets are sites, so the shared warning is not needed.
+        body.intake.sheets_without_site.clear()
 
+    legs = key(body.header("direction")) in ("approach", "leg", "arm")
     if "direction" in body and body.source.direction is None and body.codes("direction").any():
-        _split_by(body, "direction", "direction", body.labels("direction", _directions))
+        _split_by(body, "direction", "direction", body.labels("direction", _from_legs if legs else _directions))
     else:
         base["direction"] = body.words.code(_direction_of_sheet(body))
     lane_column = next((name for name in ("lane", "detector") if name in body and name != site_column), None)
@@ -52,23 +54,41 @@ def read_streams(body: Body) -> None:
 
 
 def classes_of(body: Body, labels: Array) -> Array:
-    """Our class for each label. A number means FHWA's class only where the file shows that scheme."""
+    """Our class for each label."""
     used = distinct_codes(labels)
     table = np.zeros(used.max() + 1, np.int32)
     if used.any():
-        fhwa = _is_fhwa(body)
-        legend = dict(re.findall(r"(?<!\S)(\d\d?)-([^\W\d]\S*)", body.facts.text))
-        given = body.source.classes
-        for code in used[used != 0]:
-            label = body.words.texts[code]
-            ours = class_of(label, given, fhwa and not given)
-            if ours == label and (numbered := _NUMBERED_CLASS.fullmatch(key(label))) and "." not in label:
-                number = numbered[1]
-                ours = given.get(number) or (len(legend) > 3 and known_class(legend.get(number, ""))) or ""
-                ours = class_of(ours or f"class {number}", given, fhwa)
-                ours = UNCLASSIFIED if fhwa and number == "0" else ours
-            table[code] = body.words.code(identifier(ours, body.settings.calendar == "jalali"))
+        texts = [body.words.texts[code] for code in used[used != 0]]
+        scheme = _Scheme(body, texts)
+        persian = body.settings.calendar == "jalali"
+        table[used[used != 0]] = body.words.codes(identifier(scheme.class_of(text), persian) for text in texts)
     return look_up(table, labels)
+
+
+class _Scheme:
+    """A numbered class means what `[classes]` or a legend says, or FHWA's class where the file shows that scheme."""
+
+    def __init__(self, body: Body, labels: list[str]) -> None:
+        self.given, self.fhwa = body.source.classes, _is_fhwa(body)
+        legend = dict(re.findall(r"(?<!\S)(\d\d?)-([^\W\d]\S*)", body.facts.text))
+        self.legend = legend if len(legend) > 3 else {}
+        self.by_axles = any("axl" in label.lower() for label in labels) and "motorcycle" not in map(known_class, labels)
+
+    def class_of(self, label: str) -> str:
+        if key(label) in map(key, self.given):
+            return class_of(label, self.given)
+        if self.by_axles and key(label) == "bikes":
+            return "motorcycle"  # JAMAR's name for FHWA's class 1
+        named = known_class(spelled_out(label)) and spelled_out(label)
+        core = named or (f"class {int(label)}" if label.isdecimal() else heading_of(label).label) or label
+        if not (numbered := re.fullmatch(r"class (\d+)", core)):
+            return known_class(core) or label
+        number = numbered[1]
+        if self.fhwa and number == "0":
+            return UNCLASSIFIED
+        return class_of(
+            self.given.get(number) or known_class(self.legend.get(number, "")) or core, self.given, self.fhwa
+        )
 
 
 def name_sites_after_sheets(cells: Cells, default_site: int) -> bool:
@@ -104,7 +124,8 @@ def _site_column(body: Body) -> str | None:
             if name == "detector" and (titled or len(body.grid.values[body.codes(name).max()]) < 3):
                 continue
             return name
-    return None
+    repeats = "id" in body and 2 * len(distinct_codes(body.codes("id"))) <= len(body.base)
+    return "id" if repeats and not titled else None
 
 
 def _split_by(body: Body, facet: str, column: str, codes: Array) -> None:
@@ -119,6 +140,12 @@ def _split_by(body: Body, facet: str, column: str, codes: Array) -> None:
 def _directions(rows: Rows) -> list[str]:
     # MetroCount writes the lane after the direction, as N0.
     return [text[0] if re.fullmatch(r"[NSEW]\d", text) else text for text in rows.directions()]
+
+
+def _from_legs(rows: Rows) -> list[str]:
+    """Traffic on the north leg travels south. `Northbound` and `From North` say their direction themselves."""
+    bare = [len(words(text)) == 1 and not key(text).endswith(("b", "bound")) for text in rows.text("direction")]
+    return [opposite(to) if leg and to in COMPASS else to for leg, to in zip(bare, rows.directions(), strict=True)]
 
 
 def _lanes(rows: Rows) -> list[str]:

@@ -51,13 +51,15 @@ def unfold_counts(body: Body, remarks: Remarks) -> Cells:
     if any(heading.timed for heading in headings):
         starts, lengths, ends = timing.starts_across(body, headings)
         cells["start"] = starts.ravel()
+        if any(heading.minute is not None for heading in headings):
+            cells["length"] = np.nan  # a row's 7:00-8:00 spans all of its columns
         if any(heading.clock for heading in headings):
             cells["ends"] = ends
             cells.put("length", ~np.isnan(by_column(body, lengths)), by_column(body, lengths))
     _read_axle_factor(body, cells, headings)
     _attach(body, cells, headings, "speed", remarks)
     _attach(body, cells, headings, "occupancy", remarks)
-    if plan.binned:
+    if any(heading.bin for heading in headings) or "speed_bin" in body or "low_kmh" in body:
         cells["low"], cells["high"] = bin_edges(body, headings, values, cells["speed"])
         cells.refuse(np.isnan(cells["low"]) & ("speed_bin" in body), "not a range of speeds")
     refuse_cells(body, cells, codes, reasons.ravel())
@@ -146,7 +148,7 @@ def _used_columns(body: Body, columns: list[int], codes: Array, values: Array, r
         ]
     )
     timed = np.array([heading.timed for heading in headings])
-    if timed.any() and not timed.all():
+    if (timed & filled).any() and not timed.all():
         check_margins(body, headings, values, timed, remarks)
         used &= timed
     return np.asarray(used & ~subtotal_columns(body, columns, values))

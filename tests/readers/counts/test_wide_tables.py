@@ -136,7 +136,7 @@ def test_directions_and_classes_across(counts, header):
         ("Elm St EB,Elm St WB", "direction", ("E", "W")),
         ("Volume (NB),Volume (SB)", "direction", ("N", "S")),
         ("Site 11,Site 12", "site_id", ("11", "12")),
-        ("Cars,Rickshaws", "vehicle_class", ("car", "Rickshaws")),
+        ("Cars,Others", "vehicle_class", ("car", "others")),
         ("0 - 520 cm,521+ cm", "vehicle_class", ("0 - 520 cm", "521+ cm")),
     ],
 )
