@@ -51,7 +51,7 @@ Its hooks are `unfold(block) -> Rows` and `derive(rows) -> {column: values}`. An
                             with the defaults; a total's label gives `vocabulary.ALL`
     `stamps(name)`          `.local`, `.end` (of a range), `.dated`: the file's clock, with the date from the
                             cell, the `date` column, source.toml or the title. `need_date=False` allows none
-    `instants(name, series=, identity=, events=)`    the same placed in the workspace's zone: `.local`, `.utc`, `.skipped`
+    `instants(name, series=, identity=, events=)`    the same in the workspace's zone: `.local`, `.utc`, `.skipped`
     `refuse(mask, name, reason)`, `drop(mask)` (no observation: not counted), `ok` (neither so far)
     `add(table, **columns)` keep the good rows, with `sheet` and `line`, and quarantine the refused, once;
                             `frame(**columns)` returns them instead, for `intake.add`

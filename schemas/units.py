@@ -1,4 +1,4 @@
-"""Units of measure: how they are written, and their size. Factors are exact (NIST SP 811, appendix B)."""
+"""Units of measure: how they are written, and their size. The factors are exact by definition."""
 
 from typing import NamedTuple
 

@@ -7,7 +7,7 @@ MAX_BYTES = 512 * MEGABYTE
 """Of one file or archive member, unpacked."""
 MAX_UNPACKED_BYTES = 2048 * MEGABYTE
 MAX_EXPANSION = 200
-"""Unpacked over packed size, once past `ALWAYS_UNPACKED_BYTES`. Real counts reach about 30."""
+"""Unpacked over packed size, once past `ALWAYS_UNPACKED_BYTES`."""
 ALWAYS_UNPACKED_BYTES = 32 * MEGABYTE
 MAX_MEMBERS = 10_000
 MAX_NESTING = 2

@@ -79,7 +79,7 @@ _CLASSES = _table(
         UNCLASSIFIED: "not classed, not classified, unclassed, unclass, unknown, نامشخص, غیر مصنف",
     }
 )
-# FHWA Traffic Monitoring Guide (2016), appendix C. Counters put what they could not classify in 14 and 15.
+# FHWA's 13 classes. Counters put what they could not classify in 14 and 15.
 FHWA_CLASSES = {1: "motorcycle", 2: "car", 3: "van", 4: "bus"} | dict.fromkeys(range(5, 14), "truck")
 FHWA_CLASSES |= dict.fromkeys((14, 15), UNCLASSIFIED)
 
