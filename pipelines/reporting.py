@@ -45,7 +45,7 @@ class Refreshed:
 def refresh_report(folders: Folders, *, full: bool = False, progress: Progress | None = None) -> Refreshed:
     """The caller holds the run lock. A page that fails costs that page: the rest are written before the error."""
     display = Display(load_settings(folders.root))
-    with connect(folders) as connection:
+    with connect(folders, comments=False) as connection:
         try:
             add_site_uploads(connection, folders)
             refreshed = _Refresh(folders, connection, display, progress).run(full)

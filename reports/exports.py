@@ -1,6 +1,7 @@
 """A query's result as a file. In none of the formats can text be run as a formula."""
 
 import codecs
+import datetime
 import shutil
 import uuid
 from collections.abc import Callable
@@ -8,7 +9,6 @@ from pathlib import Path
 
 import duckdb
 import pyarrow as pa
-import pyarrow.parquet as pq
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
@@ -50,13 +50,16 @@ def _with_distinct_names(batches: pa.RecordBatchReader) -> pa.RecordBatchReader:
     return pa.RecordBatchReader.from_batches(schema, (batch.rename_columns(names) for batch in batches))
 
 
+def _copy(batches: pa.RecordBatchReader, columns: str, path: Path, options: str) -> int:
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
+        connection.execute("set TimeZone = 'UTC'")
+        connection.register("result", batches)
+        ((rows,),) = connection.execute(f"copy (select {columns} from result) to ? ({options})", [str(path)]).fetchall()
+    return int(rows)
+
+
 def _parquet(batches: pa.RecordBatchReader, path: Path) -> int:
-    rows = 0
-    with pq.ParquetWriter(path, batches.schema, compression="zstd") as writer:
-        for batch in batches:
-            writer.write_batch(batch)
-            rows += len(batch)
-    return rows
+    return _copy(batches, "*", path, "format parquet, compression zstd")
 
 
 def _csv(batches: pa.RecordBatchReader, path: Path) -> int:
@@ -66,13 +69,9 @@ def _csv(batches: pa.RecordBatchReader, path: Path) -> int:
         plain = pa.types.is_primitive(field.type) or pa.types.is_decimal(field.type)
         name = "'" * field.name.lstrip(" ").startswith(tuple("=+-@\t\r")) + field.name.replace('"', '""')
         columns.append(f'{f"#{number}" if plain else _GUARDED.format(f"(#{number})")} as "{name}"')
-    with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
-        connection.execute("set TimeZone = 'UTC'")
-        connection.register("result", batches)
-        copy = f"copy (select {', '.join(columns)} from result) to ? (format csv, header)"
-        ((rows,),) = connection.execute(copy, [str(path)]).fetchall()
+    rows = _copy(batches, ", ".join(columns), path, "format csv, header")
     _mark_as_utf8(path)
-    return int(rows)
+    return rows
 
 
 def _mark_as_utf8(path: Path) -> None:
@@ -117,7 +116,12 @@ def _fill(book: xlsxwriter.Workbook, table: pa.Table) -> None:
                 raise UsageError(
                     f"a value of {table.column_names[number]} is too long for a cell. Write .csv or .parquet."
                 )
-            cells.write(sheet, row, number, value)
+            cells.write(sheet, row, number, _duration(value) if isinstance(value, pa.MonthDayNano) else value)
+
+
+def _duration(interval: pa.MonthDayNano) -> str:
+    rest = datetime.timedelta(days=interval.days, microseconds=interval.nanoseconds // 1000)
+    return f"{interval.months} months, {rest}" if interval.months else str(rest)
 
 
 _WRITERS: dict[str, Callable[[pa.RecordBatchReader, Path], int]] = {".xlsx": _xlsx, ".csv": _csv, ".parquet": _parquet}

@@ -8,9 +8,12 @@ create or replace macro adt_between(first_date, last_date) as table
     group by site_id, direction order by site_id, direction;
 comment on macro table adt_between is 'The mean of the complete days between two dates, both included [veh/day]';
 
-create or replace macro peak_hour_between(site, from_local, until_local, from_time := '00:00', until_time := '24:00') as table
+create or replace macro peak_hour_between(
+    site, from_local, until_local, from_time := '00:00', until_time := '24:00'
+) as table
     with motor as (
-        select direction, lane, start_local, start_utc, interval_s, sum(vehicles) as vehicles, max(observed_s) as observed_s
+        select direction, lane, start_local, start_utc, interval_s,
+            sum(vehicles) as vehicles, max(observed_s) as observed_s
         from counts
         where site_id = site::varchar and vehicle_class not in ('bicycle', 'pedestrian') and interval_s <= 3600
             -- Whole clock hours, to compare with volume_hourly.
@@ -43,8 +46,10 @@ create or replace macro peak_hour_between(site, from_local, until_local, from_ti
     ), peaks as (
         from windows
         where whole and start_local >= from_local::timestamp and start_local + interval 1 hour <= until_local::timestamp
-            and start_local >= start_local::date + from_time::time
-            and start_local + interval 1 hour <= start_local::date + until_time::time + to_days((until_time::time = '24:00')::int)
+            -- Without hours of the day, a window may cross midnight.
+            and start_local::time >= from_time::time
+            and epoch(start_local::time) + 3600 <= epoch(until_time::time)
+                + if(from_time::time = '00:00' and until_time::time = '24:00', 3600, 0)
         qualify row_number() over (partition by direction order by volume desc, begins) = 1
     ), quarters as (
         select direction, start_local, volume, sum(part.vehicles) as vehicles,
@@ -85,13 +90,15 @@ create or replace macro speed_percentiles(
             else error('the speed uploads of ' || site_id || ' overlap, so they cannot be cut by time') end as sources
         from wanted join observed using (site_id, study, direction) group by site_id, study, direction, n, method
     ), closed as (
-        select site_id, study, direction, high as low, min(high - low) as width from observed where high > low group by all
+        select site_id, study, direction, high as low, min(high - low) as width
+        from observed where high > low group by all
     ), pieces as (
         select low, high, sum(vehicles) as vehicles from (
             -- An open top bin is as wide as the one below.
             select o.low, coalesce(o.high, o.low + coalesce(width, 10)) as high, vehicles
             from observed o join chosen using (site_id, study, direction)
-            left join closed c on o.high is null and (c.site_id, c.study, c.direction, c.low) = (o.site_id, o.study, o.direction, o.low)
+            left join closed c on o.high is null
+                and (c.site_id, c.study, c.direction, c.low) = (o.site_id, o.study, o.direction, o.low)
             where list_contains(sources, source) and (from_local is null or time >= from_local::timestamp)
                 and (until_local is null or time < until_local::timestamp)
             union all
@@ -108,7 +115,8 @@ create or replace macro speed_percentiles(
         ), 0) as up_to
         from corners
     ), steps as (
-        select *, lag(speed) over (order by speed) as speed_before, lag(up_to) over (order by speed) as up_to_before from curve
+        select *, lag(speed) over (order by speed) as speed_before, lag(up_to) over (order by speed) as up_to_before
+        from curve
     ), asked as (
         select percentile, total, exact, if(percentile between 0 and 100,
             if(exact, percentile / 100 * (total - 1), greatest(percentile / 100, 1e-12) * total * (1 - 1e-12)),
@@ -118,10 +126,12 @@ create or replace macro speed_percentiles(
     )
     -- Single speeds: linear between order statistics. With bins: read off the cumulative curve.
     select percentile, if(exact,
-            min(speed) filter (up_to > floor(place)) * (1 - place % 1) + min(speed) filter (up_to > ceil(place)) * (place % 1),
+            min(speed) filter (up_to > floor(place)) * (1 - place % 1)
+                + min(speed) filter (up_to > ceil(place)) * (place % 1),
             min(if(up_to - here >= place,
                 speed_before + (speed - speed_before) * (place - up_to_before) / (up_to - here - up_to_before), speed))
                 filter (up_to >= place and coalesce(up_to_before, 0) < place)) as speed_kmh,
         round(total)::bigint as n, if(exact, 'single', 'binned') as method
     from asked, steps group by percentile, total, exact, place order by percentile;
-comment on macro table speed_percentiles is 'Percentiles of the motor vehicles'' speeds at a list of sites, pooled [km/h]';
+comment on macro table speed_percentiles is
+    'Percentiles of the motor vehicles'' speeds at a list of sites, pooled [km/h]';

@@ -1,7 +1,6 @@
 """`roadstudy query`."""
 
 import argparse
-import warnings
 from pathlib import Path
 
 from roadstudy.cli.output import FORMATS, print_rows
@@ -41,16 +40,25 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _export(folders: Folders, sql: str, path: Path) -> int:
-    from roadstudy.pipelines.querying import executed
+    import duckdb
+
+    from roadstudy.pipelines.querying import connect
     from roadstudy.reports.exports import check_target, export
 
     check_target(path)
     for kept in (folders.lake.folder, folders.raw):
         if path.resolve().is_relative_to(kept.resolve()):
             raise UsageError(f"{path} is in {kept.name}/, where it would be taken for data. Write it elsewhere.")
-    with executed(folders, sql) as cursor, warnings.catch_warnings():
-        # DuckDB's advice to use a relation is for us and not for users; a cursor also takes several statements.
-        warnings.filterwarnings("ignore", "Arrow output on a DB-API result")
-        rows = export(cursor.to_arrow_reader(_BATCH_ROWS), path)
+    with connect(folders) as connection:
+        try:
+            # Unlike a cursor, a relation streams its rows, so a large export needs little memory.
+            result = connection.sql(sql)
+            if result is None:
+                raise UsageError('the SQL gives no rows to write. Try: roadstudy query "from volume_summary"')
+            rows = export(result.to_arrow_reader(_BATCH_ROWS), path)
+        except duckdb.Error as error:
+            raise UsageError(
+                f"the query failed. {error}\n`roadstudy tables [NAME]` lists tables and columns."
+            ) from None
     print(f"Wrote {counted(rows, 'row')} to {path}.")
     return 0

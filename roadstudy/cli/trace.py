@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     folders = Folders(arguments.workspace.resolve())
     question = _question(arguments, folders)
-    with connect(folders) as connection:
+    with connect(folders, comments=False) as connection:
         tracer = Tracer(connection, folders, question)
         if arguments.format != "table":
             print_rows(Lines._fields, tracer.lines(), arguments.format)

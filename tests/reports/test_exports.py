@@ -32,7 +32,7 @@ SQL = f"""select unnest({TEXTS!r}) as "=text", -1.5::double as n, date '2024-05-
 @pytest.fixture
 def export(by_hand, tmp_path, monkeypatch):
     # These queries read no table, so they need not wait for the catalogue's views.
-    monkeypatch.setattr(querying, "connect", lambda folders: catalog.connect("select 1"))
+    monkeypatch.setattr(querying, "connect", lambda folders: catalog.connect("set threads = 2"))
 
     def run(name, sql=SQL):
         return main(["query", sql, "--output", str(tmp_path / name), "-w", str(by_hand.path)]), tmp_path / name
@@ -62,6 +62,12 @@ def test_csv_guards_text_but_not_negative_numbers(export):
     assert export("plain.CSV", "select 1 as a where false")[1].read_bytes() == b"a\n"
 
 
+def test_every_format_takes_durations_and_lists(export):
+    sql = "select interval 90 minutes as stay, [1, 2] as lanes"
+    assert [export(f"out.{kind}", sql)[0] for kind in ("csv", "parquet")] == [0, 0]
+    assert list(openpyxl.load_workbook(export("out.xlsx", sql)[1]).active.values)[1] == ("1:30:00", "[1, 2]")
+
+
 def test_parquet_is_unchanged(export):
     assert pq.read_table(export("new/out.parquet")[1])["=text"].to_pylist() == TEXTS
 
@@ -72,6 +78,7 @@ def test_parquet_is_unchanged(export):
         ("out.xls", "select 1", ".xlsx, .csv, .parquet"),
         ("out.xlsx", "from range(1048576)", "1,048,575 rows"),
         ("out.xlsx", "select repeat('x', 40000) as long", "too long for a cell"),
+        ("out.csv", "", "no rows"),
         ("out.csv", "from nowhere", "the query failed"),
         *(
             (f"out.{kind}", "select if(range = 900000, error('late'), 1) from range(1000000)", "late")
