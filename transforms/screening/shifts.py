@@ -88,12 +88,13 @@ def _sharpest(values: Array, at: Array, sign: Array) -> Array:
 def _spells(values: Array, row: Array, at: Array, before: Array, step: Array) -> Iterator[tuple[int, int, int, bool]]:
     """For each step that begins an odd spell: its number, the spell's ends, and whether it is surely the odd side."""
     begin, end = np.searchsorted(row, row[at]), np.searchsorted(row, row[at], side="right")
-    ends: list[tuple[int, bool]] = []
+    open_spells: list[tuple[int, int]] = []
     for number, start in enumerate(at):
-        rise = bool(step[number] > 0)
-        ends = [(stop, rose) for stop, rose in ends if stop > max(begin[number], start - _WINDOW // 2)]
-        if any(rose != rise and stop < start + _WINDOW // 2 for stop, rose in ends):
-            continue  # The return from an earlier step.
+        open_spells = [spell for spell in open_spells if spell[1] > max(begin[number], start - _WINDOW // 2)]
+        ended = [other for other, stop in open_spells if stop < start + _WINDOW // 2]
+        if any(abs(before[number] + step[number] - before[other]) < abs(step[number]) / 2 for other in ended):
+            continue  # The return to the level before an earlier step.
+        rise = step[number] > 0
         stop = start + _length_of_spell((values[start : end[number]] - before[number]) / step[number])
         earlier = values[begin[number] : start]
         if rise and end[number] - stop < 3:
@@ -101,8 +102,9 @@ def _spells(values: Array, row: Array, at: Array, before: Array, step: Array) ->
             yield number, *((begin[number], start - 1) if len(earlier) < stop - start else (start, stop - 1)), False
         else:
             settled = abs(before[number] - np.median(earlier)) < abs(step[number]) / 2
-            long_known = len(earlier) >= np.clip((stop - start) / 2, 2 * _WINDOW, _SETTLED_DAYS)
-            ends.append((stop, rise))
+            needed = stop - start if rise else min((stop - start) / 2, _SETTLED_DAYS)
+            long_known = len(earlier) >= max(needed, 2 * _WINDOW)
+            open_spells.append((number, stop))
             yield number, start, stop - 1, bool(settled and long_known)
 
 

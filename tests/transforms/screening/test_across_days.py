@@ -22,6 +22,7 @@ def sites():
     yield altered(station("festival"), *HOLIDAY, times=2.5)
     yield altered(station("shift"), "2023-04-04", "2023-05-09", times=0.2)
     yield altered(altered(station("two_shifts"), "2023-04-11", "2024", times=0.7), "2023-07-04", "2024", times=0.01)
+    yield altered(altered(station("rise_then_dead"), "2023", "2023-03-01", times=0.6), "2023-07-11", "2024", times=0.01)
     yield altered(station("empty"), "2023-05-01", "2023-07-01", to=0)
     yield altered(station("repeat"), "2023-06-05", "2023-06-10", to=12345)
     yield altered(station("slump", "2022-01-01", 605), "2023-01-01", "2024", times=0.79)
@@ -64,6 +65,7 @@ def flags():
         ("shift", "level_shift", "fault", "04-04", "05-09"),
         ("two_shifts", "level_shift", "warning", "04-11", "08-29"),
         ("two_shifts", "level_shift", "fault", "07-04", "08-29"),
+        ("rise_then_dead", "level_shift", "fault", "07-11", "08-29"),
         ("empty", "zero_run", "fault", "05-01", "07-01"),
         ("new_year", "zero_run", "fault", "01-01", "02-05"),
         ("repeat", "stuck_value", "fault", "06-05", "06-10"),
