@@ -19,6 +19,7 @@ _SHAPES = (
     ("over", rf"{_NUMBER}{_UNIT} ?(?:\+|>$|plus|(?:or|and|&) (?:more|over|above|up|greater)|به بالا){_UNIT}"),
 )
 _PATTERNS = [(shape, re.compile(rf"(?<![\d.:/]){pattern}", re.IGNORECASE)) for shape, pattern in _SHAPES]
+_DATE_LIKE = re.compile(r"\d-\d+-\d")
 _LENGTH_UNITS = ("cm", "m", "ft", "feet")
 _NO_LIMIT = 250
 """Counters label their open top bin 76-999."""
@@ -39,7 +40,7 @@ class Range(NamedTuple):
 
 def find_range(text: str) -> Range | None:
     """The range in a label such as `31-35 MPH`, `>60` or `less than 5.2m`."""
-    for shape, pattern in _PATTERNS:
+    for shape, pattern in () if _DATE_LIKE.search(text) else _PATTERNS:
         if found := pattern.search(text):
             parts = [part for part in found.groups() if part]
             ends = [float(part.replace(",", ".")) for part in parts if part[0].isdigit()]

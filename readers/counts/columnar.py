@@ -11,10 +11,10 @@ import pyarrow as pa
 from roadstudy.readers.contract import Reading, Upload
 from roadstudy.readers.counts.blocks import Block, cut_block, headed, title_facts
 from roadstudy.readers.counts.cells import Cells, distinct_codes
-from roadstudy.readers.counts.columns import TIMES
+from roadstudy.readers.counts.columns import COUNTED, TIMES
 from roadstudy.readers.counts.headers import first_header
 from roadstudy.readers.counts.pieces import NotPlain, Pieces, open_pieces
-from roadstudy.readers.counts.plan import COUNTED, Planner
+from roadstudy.readers.counts.plan import Planner
 from roadstudy.readers.counts.reader import CountReader
 from roadstudy.readers.counts.row_roles import Roles, row_roles, test
 from roadstudy.readers.counts.spool import by_site

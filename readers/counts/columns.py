@@ -82,4 +82,5 @@ KEYS = (
     _column("serial", "text", "vehicle, veh no, vehicle no, vehicle number, vehicle id, no, #, row, ردیف, شماره"),
 )
 LAYOUT = Layout((*KEYS, *MEASURES.values()))
+COUNTED = ("vehicles", "axles")
 TIMES = ("start", "end", "date", "end_date")

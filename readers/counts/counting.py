@@ -114,6 +114,8 @@ def _with_sums_of_bins(counts: Cells, bins: Cells, remarks: Remarks) -> Cells:
     if not len(bins):
         return counts
     sums = _sum_bins(bins)
+    if not len(sums):
+        return counts
     both = join([counts, sums])
     is_sum = np.arange(len(both)) >= len(counts)
     moment = both.groups("site", "direction", "lane", "utc", "start", "length")

@@ -72,7 +72,7 @@ def no_table(grids: Sequence[Grid], planner: Planner) -> UnreadableUpload:
     named = {meaning.name for text in row for meaning in planner.namer.meanings(text)}
     named |= {"start"} if named & {"date", "end"} else set()
     lacking = [name for name in _needs(planner) if name not in named]
-    if not lacking and not grid.filled[index + 1 :].any():
+    if not grid.filled[index + 1 :].any() and 2 * sum(map(planner.knows, row)) > len(row):
         return UnreadableUpload(f"{place} is a header with no rows under it. Fill it in, or copy the file again.")
     seen = f"{', '.join(map(shown, row[:12]))}{', ...' * (len(row) > 12)}"
     problem = (

@@ -79,7 +79,7 @@ def _header_at(grid: Grid, planner: Planner, index: int, floor: int = 0) -> Head
     if not len(below):
         return None
     first = _texts(below[0])
-    if _goes_on(texts, first, planner) and not _has_own_keys(row, below[0], planner):
+    if _goes_on(texts, first, planner) and not _fills_the_header(row, below[0], planner):
         return None
     if planner.of_speeds and len(texts) == 1 and _is_grid_of_speeds(texts[0], below):
         row = texts * len(row)
@@ -92,7 +92,7 @@ def _header_at(grid: Grid, planner: Planner, index: int, floor: int = 0) -> Head
             break
         uppers.append(upper)
     top = index - len(uppers)
-    if floor and any("peak" in words(text) for at in range(max(floor, top - 1), index + 1) for text in grid.row(at)):
+    if floor and not _may_start_another(grid, top, index, floor, planner):
         return None
     parts = _parts(aligned(row, below), uppers, below, planner)
     return Header(top, index, parts) if parts else None
@@ -147,14 +147,26 @@ def _goes_on(header: list[str], texts: list[str], planner: Planner) -> bool:
     return numbered or 2 * sum(map(planner.knows, texts)) > len(texts)
 
 
-def _has_own_keys(row: list[str], below: Sequence[str], planner: Planner) -> bool:
-    """A word of no header under `site` or `start` is a row's own, however faulty the rest of the row."""
-    keyed = (
-        text
-        for name, text in zip(row, below, strict=True)
-        if text and any(meaning.name in ("site_id", "start") for meaning in planner.namer.meanings(name))
-    )
-    return any(text[0].isalnum() and not planner.knows(text) for text in keyed)
+def _fills_the_header(row: list[str], below: Sequence[str], planner: Planner) -> bool:
+    """A number under `Cars`, or a word of no header under `site`, makes a row data, however faulty the rest."""
+    pairs = [(name, text) for name, text in zip(row, below, strict=True) if text]
+    for name, text in pairs:
+        names = {meaning.name for meaning in planner.namer.meanings(name)} if text[0].isalnum() else set()
+        if ("site_id" in names and not planner.namer.meanings(text)) or ("start" in names and not planner.knows(text)):
+            return True
+    each_named = all(name for name, _ in pairs)
+    return each_named and any(is_number(text) and heading_of(name).sure for name, text in pairs)
+
+
+def _may_start_another(grid: Grid, top: int, index: int, floor: int, planner: Planner) -> bool:
+    """Not a table of peaks, nor a faulty row that happens to hold `N` or `car`."""
+    texts = [text for at in range(top, index + 1) for text in grid.row(at)]
+    before = _texts(grid.row(top - 1))
+    if any("peak" in words(text) for text in (*texts, *(before if top > floor else ()))):
+        return False
+    set_apart = top > floor and not any(map(is_number, before))
+    named = any(planner.namer.meanings(text) or heading_of(text).measure or heading_of(text).total for text in texts)
+    return named or set_apart or sum(heading_of(text).timed for text in texts) > 2
 
 
 def _is_upper(upper: list[str], row: list[str], planner: Planner) -> bool:

@@ -4,13 +4,16 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from roadstudy.readers.counts.bins import find_range
 from roadstudy.readers.counts.columns import TIMES
 from roadstudy.readers.counts.facets import as_clock
 from roadstudy.readers.values.dates import is_date, is_time, split_stamp, weekday_of
 from roadstudy.readers.values.labels import known_class
 from roadstudy.readers.values.numbers import number
-from roadstudy.readers.values.text import Texts, key
+from roadstudy.readers.values.stamp_parts import stamp_parts
+from roadstudy.readers.values.text import Texts, as_texts, key
 
 _CELLS_TRIED = 12
 _OPENING_ROWS = 3
@@ -44,6 +47,17 @@ class Sample:
 
     def looks_counted(self, index: int) -> bool:
         return all(number(text) % 1 == 0 for text in self.texts(index) if is_number(text)) and not self.counts_up(index)
+
+    def on_intervals(self, index: int) -> bool:
+        """Each row has another time, and all are multiples of five minutes."""
+        seconds = stamp_parts(as_texts(self.texts(index))).start
+        return len(seconds) > 5 and bool(np.diff(seconds).all()) and not (seconds % 300).any()
+
+    def irregular(self, index: int) -> bool:
+        """Times whose seconds vary, as those of single vehicles do and those of 20-second intervals do not."""
+        texts = self.texts(index)
+        seconds = {text.split(":")[2][:2] for text in texts if text.count(":") > 1}
+        return len(seconds) > min(3, len(texts) // 2 + 0.5)
 
     def counts_up(self, index: int) -> bool:
         values = [number(text) for text in self.texts(index)[:_CELLS_TRIED]]

@@ -1,26 +1,17 @@
 """What every column under a header means: a key of its row, or numbers with their facets."""
 
-import re
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from roadstudy.readers.counts import bins
-from roadstudy.readers.counts.columns import LAYOUT, MEASURES, TIMES
+from roadstudy.readers.counts.choice import Choice
+from roadstudy.readers.counts.columns import COUNTED, LAYOUT, MEASURES, TIMES
 from roadstudy.readers.counts.facets import Heading, heading_of
 from roadstudy.readers.counts.header_rows import numbered_runs, spread
 from roadstudy.readers.counts.keys import Sample, check_keys, find_keys, is_number
 from roadstudy.readers.layout.naming import Namer
-from roadstudy.readers.values.numbers import number
-from roadstudy.readers.values.stamp_parts import stamp_parts
-from roadstudy.readers.values.text import as_texts, key
+from roadstudy.readers.values.text import key
 from roadstudy.schemas.source import Source
 from roadstudy.schemas.units import Unit
-
-COUNTED = ("vehicles", "axles")
-_SERIALS = ("number", "n", "nr", "num")
 
 
 @dataclass(frozen=True)
@@ -87,18 +78,12 @@ class Planner:
             headings[index] = replace(own, measure=measure, unit=header.units.get(index) or own.unit, rest=())
         wordy = [index for index in free if sample.texts(index) and not sample.mostly(index, is_number)]
         find_keys(keys, wordy, sample, any(heading.clock for heading in headings.values()))
-        usable = {
-            index: heading
-            for index, heading in headings.items()
-            if index not in keys.values() and not heading.vetoed
-            if sample.numeric(index) or (heading.sure and not (sample.texts(index) and heading.total))
-        }
-        notes: list[str] = []
-        values = self._choose(usable, row, sample, keys, named, notes.append)
+        choice = Choice(row, sample, keys, self.of_speeds)
+        values = choice.among(headings, set(named))
         if any(heading.clock or heading.day for heading in values.values()):
             self._row_names(keys, wordy, sample)
         names = tuple(text or top for text, top in zip(header.headers, above, strict=True))
-        plan = Plan(names, keys, values, header.units, tuple(notes))
+        plan = Plan(names, keys, values, header.units, tuple(choice.notes))
         return plan if self._holds_observations(plan, sample) else None
 
     def _headings(self, row: list[str], uppers: list[list[str]], columns: list[int]) -> dict[int, Heading]:
@@ -125,45 +110,6 @@ class Planner:
     def _heading(self, text: str) -> Heading:
         return Heading(label=text) if text and key(text) in self._classes else heading_of(text)
 
-    def _choose(
-        self,
-        usable: dict[int, Heading],
-        row: list[str],
-        sample: Sample,
-        keys: dict[str, int],
-        named: dict[int, str],
-        note: Callable[[str], None],
-    ) -> dict[int, Heading]:
-        # Beside a direction column, Wb is a wheelbase.
-        usable = {i: h for i, h in usable.items() if h.measure or h.label or not (h.direction and "direction" in keys)}
-        values = {index: heading for index, heading in usable.items() if heading.sure}
-        if [heading.direction for heading in values.values() if heading.direction] == ["N"]:
-            values = {i: Heading("vehicles") if key(row[i]) == "n" else heading for i, heading in values.items()}
-        for index in [index for index in values if key(row[index]) in _SERIALS]:
-            if len(values) > 1 and sample.counts_up(index):
-                del values[index]
-        values |= _doubtful({i: h for i, h in usable.items() if not h.sure}, values, row, sample, note)
-        if not values and not self.of_speeds:
-            values = _sites_across(usable, row, sample, note)
-        if "start" in keys and _irregular(sample.texts(keys["start"])):
-            values = _of_a_log(values, sample)
-        if self.of_speeds and not any(h.measure == "speed" or h.measure == "trap_time" for h in values.values()):
-            values = self._as_speeds(values, keys, sample)
-        values = {i: h if h.measure else replace(h, measure="vehicles") for i, h in sorted(values.items())}
-        if any(heading.measure == "speed" for heading in values.values()) and _is_log(values, sample):
-            values = {index: heading for index, heading in values.items() if heading.measure != "axles"}
-        return _one_of_each(_mended(values, note), named, row)
-
-    def _as_speeds(self, values: dict[int, Heading], keys: dict[str, int], sample: Sample) -> dict[int, Heading]:
-        """On a speed sheet, bare `Northbound` or `Cars` head speeds, and a `Time` of 2.4 is a trap time."""
-        if "entry" in keys and "exit" in keys:
-            return {keys["exit"]: Heading("trap_time")}
-        if not values and "start" in keys and sample.mostly(keys["start"], is_number):
-            return {keys.pop("start"): Heading("trap_time")}
-        if keys.keys() & {"speed_bin", "low_kmh"} or any(h.measure or h.bin or h.total for h in values.values()):
-            return values
-        return {index: replace(heading, measure="speed") for index, heading in values.items() if any(heading.stream)}
-
     def _row_names(self, keys: dict[str, int], wordy: Sequence[int], sample: Sample) -> None:
         """With times across, a first column of names holds directions, classes, or else the sites."""
         first = next((index for index in wordy if index not in keys.values()), None)
@@ -187,110 +133,8 @@ class Planner:
         if self.of_speeds:
             return bool(speeds)
         # A log is known by its stamps, which keep to no interval.
-        stamps = sample.texts(plan.keys["start"]) if "start" in plan.keys else []
+        start = plan.keys.get("start")
         if speeds:
-            return not any(plan.values[index].mean for index in speeds) and not _on_intervals(stamps)
-        return ("vehicle_class" in plan.keys or len(plan.headers) < 4) and _irregular(stamps)
-
-
-def _on_intervals(stamps: list[str]) -> bool:
-    seconds = stamp_parts(as_texts(stamps)).start
-    return len(stamps) > 5 and np.diff(seconds).all() and not (seconds % 300).any()
-
-
-def _irregular(stamps: list[str]) -> bool:
-    seconds = {text.split(":")[2][:2] for text in stamps if text.count(":") > 1}
-    return len(seconds) > 2 or (len(seconds) == 2 and len(stamps) < 5)
-
-
-def _of_a_log(values: dict[int, Heading], sample: Sample) -> dict[int, Heading]:
-    """Among stamps that keep to no interval, a count of 1 on each row, or a fraction, counts nothing."""
-    return {
-        index: heading
-        for index, heading in values.items()
-        if heading.measure not in ("", "vehicles")
-        or (set(sample.texts(index)) != {"1"} and (heading.measure or sample.looks_counted(index)))
-    }
-
-
-def _is_log(values: dict[int, Heading], sample: Sample) -> bool:
-    """Beside a single vehicle's speed, `Axles` is how many that vehicle has."""
-    axles = [index for index, heading in values.items() if heading.measure == "axles"]
-    return all(sample.mostly(index, lambda text: 2 <= number(text) <= 9) for index in axles)
-
-
-def _doubtful(
-    doubtful: dict[int, Heading], sure: dict[int, Heading], row: list[str], sample: Sample, note: Callable[[str], None]
-) -> dict[int, Heading]:
-    """Columns with words that we do not know, where their place or a total shows what they are."""
-    taken = {}
-    classes = [index for index, heading in sure.items() if heading.label and heading.measure != "speed"]
-    if len(hinted := [index for index, heading in doubtful.items() if heading.label]) > 1:
-        classes += hinted
-    totals = [index for index, heading in sure.items() if heading.total and not any(heading.stream)]
-    for index, heading in doubtful.items() if classes else ():
-        if heading.measure not in ("", *COUNTED) or heading.total or not sample.looks_counted(index):
-            continue
-        span = [*classes, *totals[:1]]
-        if heading.label or min(span) < index < max(span):
-            taken[index] = replace(heading, measure="vehicles", label=row[index], bin=None, rest=())
-            if not heading.label:
-                note(f"the column '{row[index]}' was read as a vehicle class; [classes] can say which")
-        elif index in (min(classes) - 1, max(classes) + 1):
-            note(f"the column '{row[index]}' was left out; if it is a vehicle class, name it under [classes]")
-    counted = [heading for heading in sure.values() if heading.measure in ("", *COUNTED)]
-    if taken or any(any(heading.stream) or heading.bin or heading.timed for heading in counted):
-        return taken
-    directed = {i: h for i, h in doubtful.items() if h.direction and h.measure != "speed" and len(row[i]) > 4}
-    if len({heading.direction for heading in directed.values()}) == len(directed) > 1:
-        return {index: replace(heading, total=False, rest=()) for index, heading in directed.items()}
-    if len(totals) == 1 and len(doubtful) > 1 and _sum_to(list(doubtful), totals[0], sample):
-        return {index: Heading("vehicles", lane=row[index]) for index in doubtful}
-    for measure in ("vehicles", "speed"):
-        alone = [index for index, heading in doubtful.items() if heading.measure == measure]
-        if len(alone) == 1 and not sure:
-            note(f"the column '{row[alone[0]]}' was read as {measure}")
-            taken[alone[0]] = replace(doubtful[alone[0]], rest=())
-    return taken
-
-
-def _sites_across(
-    columns: dict[int, Heading], row: list[str], sample: Sample, note: Callable[[str], None]
-) -> dict[int, Heading]:
-    """Nothing but codes such as 400017 or S-101 over the numbers: a column for each site."""
-    if len(columns) < 2 or not all(re.fullmatch(r"[\w-]*\d{3}[\w-]*", row[i]) and sample.numeric(i) for i in columns):
-        return {}
-    note("the headers are codes, so each column was read as a site")
-    return {index: Heading("vehicles", site=row[index]) for index in columns}
-
-
-def _sum_to(parts: list[int], total: int, sample: Sample) -> bool:
-    rows = [[number(cells[index]) for index in (total, *parts)] for cells in sample.cells]
-    return 2 * sum(values[0] == sum(values[1:]) > 0 for values in rows) > sum(values[0] > 0 for values in rows)
-
-
-def _mended(values: dict[int, Heading], note: Callable[[str], None]) -> dict[int, Heading]:
-    families = defaultdict(dict)  # type: dict[object, dict[int, bins.Range]]
-    for index, heading in values.items():
-        if heading.bin:
-            families[heading.stream, heading.when][index] = heading.bin
-    for family in families.values():
-        for index, mended in zip(family, bins.mend(list(family.values()), note), strict=True):
-            values[index] = replace(values[index], bin=mended)
-    return values
-
-
-def _one_of_each(values: dict[int, Heading], named: dict[int, str], row: list[str]) -> dict[int, Heading]:
-    """Of columns that restate each other (mph and km/h, a count and its rate), keep the most direct.
-
-    Columns with one header, as in a sheet of speeds typed in several columns, all stay.
-    """
-    best: dict[object, int] = {}
-    kept = {}
-    for index in sorted(values, key=lambda i: (values[i].per_hour, values[i].measure == "axles", i not in named, i)):
-        heading = values[index]
-        measure = {"axles": "vehicles", "trap_time": "speed"}.get(heading.measure, heading.measure)
-        first = best.setdefault((measure, heading.stream, heading.when, heading.bin and heading.bin[:2]), index)
-        if first == index or (row[first] == row[index] and not heading.total):
-            kept[index] = heading
-    return dict(sorted(kept.items()))
+            means = any(plan.values[index].mean for index in speeds)
+            return not means and (start is None or not sample.on_intervals(start))
+        return ("vehicle_class" in plan.keys or len(plan.headers) < 4) and start is not None and sample.irregular(start)

@@ -18,7 +18,7 @@ from roadstudy.readers.values.text import key, keys, words
 
 _FIGURE = re.compile(r"[-+<>≤≥]?[.,]?\d")
 _REMARK = re.compile(r"# |//")
-_FOOTER_GAP, _PEAK_ROWS = 3, 3
+_FOOTER_GAP, _PEAK_ROWS, _ROWS_SUMMED = 3, 3, 100
 _SUMS = keys("volume, vol, count, vehicles")
 _STREAM = ("site_id", "direction", "lane", "vehicle_class", "detector", "place", "row_name")
 
@@ -109,10 +109,16 @@ def _judge_others(grid: Grid, codes: Array, plan: Plan, roles: Roles, more_follo
         footer = np.logical_or.accumulate(under & ~doubtful) | (under & ~own & ~filled[:, values].any(axis=1))
         # The first row under the table may hold its sums, with no label.
         sums = (others == last + 1) & figures & ~np.delete(filled, values, axis=1).any(axis=1)
-        sums &= plan.timed and not plan.single
+        sums &= plan.timed and not plan.single and sums.any() and _is_large(grid, codes[: last + 2, values[0]])
         total |= sums
         doubtful &= ~(footer | (under & sums.any()))
     roles.data[others], roles.total[others], roles.title[others] = doubtful, total & ~title, title
+
+
+def _is_large(grid: Grid, column: Array) -> bool:
+    """Whether the last number is nearer a sum than one more count."""
+    numbers = np.nan_to_num([number(text) for text in grid.values[column[-_ROWS_SUMMED:]]])
+    return bool(2 * numbers[-1] >= numbers[:-1][~np.isin(numbers[:-1], NO_DATA_CODES)].sum())
 
 
 def _last_observation(data: Array, totals: Array, peaks: Array) -> int:

@@ -7,8 +7,8 @@ import numpy as np
 from roadstudy.readers.counts import timing
 from roadstudy.readers.counts.body import Body
 from roadstudy.readers.counts.cells import IMPUTED, RESTRICTED, Array, Cells, constant, is_constant
+from roadstudy.readers.counts.columns import COUNTED
 from roadstudy.readers.counts.facets import Heading
-from roadstudy.readers.counts.plan import COUNTED
 from roadstudy.readers.counts.printed_totals import check_margins, check_total_rows, subtotal_columns
 from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.row_roles import test

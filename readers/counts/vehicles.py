@@ -17,7 +17,7 @@ from roadstudy.readers.counts.cells import (
     stable_order,
 )
 from roadstudy.readers.counts.clock_changes import Clock
-from roadstudy.readers.counts.plan import COUNTED
+from roadstudy.readers.counts.columns import COUNTED
 from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.speed_values import read_speeds
 from roadstudy.readers.counts.streams import classes_of

@@ -1,0 +1,164 @@
+"""Which of a header's columns hold observations, among statistics, codes and other numbers."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+
+from roadstudy.readers.counts import bins
+from roadstudy.readers.counts.columns import COUNTED
+from roadstudy.readers.counts.facets import Heading
+from roadstudy.readers.counts.keys import Sample, is_number
+from roadstudy.readers.intake import Intake
+from roadstudy.readers.values.numbers import number
+from roadstudy.readers.values.text import key
+
+_SERIALS = ("number", "n", "nr", "num")
+_CODE = re.compile(r"[\w-]*\d{3}[\w-]*")
+
+Headings = dict[int, Heading]
+
+
+class Choice:
+    def __init__(self, row: list[str], sample: Sample, keys: dict[str, int], of_speeds: bool) -> None:
+        self.row, self.sample, self.keys, self.of_speeds = row, sample, keys, of_speeds
+        self.notes: list[str] = []
+
+    def among(self, headings: Headings, named: set[int]) -> Headings:
+        """`named` are the columns whose whole header is one of our names, or is given in `[columns]`."""
+        usable = {index: heading for index, heading in headings.items() if self._usable(index, heading)}
+        values = self._sure(usable)
+        doubtful = {index: heading for index, heading in usable.items() if not heading.sure}
+        values |= self._among_classes(doubtful, values) or self._by_other_evidence(doubtful, values)
+        if not values and not self.of_speeds:
+            values = self._sites_across(usable)
+        values = self._without_vehicle_facts(values)
+        if self.of_speeds and not any(heading.measure in ("speed", "trap_time") for heading in values.values()):
+            values = self._as_speeds(values)
+        values = {i: h if h.measure else replace(h, measure="vehicles") for i, h in sorted(values.items())}
+        return _one_of_each(_mended(values, self.notes.append), named, self.row)
+
+    def _usable(self, index: int, heading: Heading) -> bool:
+        if index in self.keys.values() or heading.vetoed:
+            return False
+        if heading.direction and "direction" in self.keys and not (heading.measure or heading.label):
+            return False  # beside a direction column, Wb is a wheelbase
+        unfilled = all(map(Intake.placeholder, self.sample.texts(index)))
+        return self.sample.numeric(index) or (heading.sure and (bool(heading.measure) or unfilled))
+
+    def _sure(self, usable: Headings) -> Headings:
+        """`n` is north only beside other directions, and `Number` counts vehicles unless it counts the rows."""
+        values = {index: heading for index, heading in usable.items() if heading.sure}
+        if [heading.direction for heading in values.values() if heading.direction] == ["N"]:
+            values = {i: Heading("vehicles") if key(self.row[i]) == "n" else h for i, h in values.items()}
+        serials = [index for index in values if key(self.row[index]) in _SERIALS and self.sample.counts_up(index)]
+        return {index: heading for index, heading in values.items() if index not in serials} or values
+
+    def _among_classes(self, doubtful: Headings, sure: Headings) -> Headings:
+        """A name that we do not know is a class if it stands between classes, or between them and their total."""
+        classes = [index for index, heading in sure.items() if heading.label and heading.measure != "speed"]
+        if len(hinted := [index for index, heading in doubtful.items() if heading.label]) > 1:
+            classes += hinted
+        span = classes + _totals(sure)[:1]
+        taken = {}
+        for index, heading in doubtful.items() if classes else ():
+            if heading.measure not in ("", *COUNTED) or heading.total or not self.sample.looks_counted(index):
+                continue
+            text = self.row[index]
+            if heading.label or min(span) < index < max(span):
+                taken[index] = replace(heading, measure="vehicles", label=text, bin=None, rest=())
+                if not heading.label:
+                    self.notes.append(f"the column '{text}' was read as a vehicle class; [classes] can say which")
+            elif index in (min(classes) - 1, max(classes) + 1):
+                self.notes.append(f"the column '{text}' was left out; if it is a class, name it under [classes]")
+        return taken
+
+    def _by_other_evidence(self, doubtful: Headings, sure: Headings) -> Headings:
+        """Unknown words will do in columns that differ in direction, that sum to a total, or that are the only one."""
+        if any(any(h.stream) or h.bin or h.timed for h in sure.values() if h.measure in ("", *COUNTED)):
+            return {}
+        directed = {i: h for i, h in doubtful.items() if h.direction and h.measure != "speed" and len(self.row[i]) > 4}
+        if len({heading.direction for heading in directed.values()}) == len(directed) > 1:
+            return {index: replace(heading, total=False, rest=()) for index, heading in directed.items()}
+        totals = _totals(sure)
+        if len(totals) == 1 and len(doubtful) > 1 and self._sum_to(list(doubtful), totals[0]):
+            return {index: Heading("vehicles", lane=self.row[index]) for index in doubtful}
+        taken = {}
+        for measure in ("vehicles", "speed"):
+            alone = [index for index, heading in doubtful.items() if heading.measure == measure]
+            if len(alone) == 1 and not sure:
+                self.notes.append(f"the column '{self.row[alone[0]]}' was read as {measure}")
+                taken[alone[0]] = replace(doubtful[alone[0]], rest=())
+        return taken
+
+    def _sum_to(self, parts: list[int], total: int) -> bool:
+        rows = [[number(cells[index]) for index in (total, *parts)] for cells in self.sample.cells]
+        return 2 * sum(values[0] == sum(values[1:]) > 0 for values in rows) > sum(values[0] > 0 for values in rows)
+
+    def _sites_across(self, columns: Headings) -> Headings:
+        """Nothing but codes such as 400017 or S-101 over the numbers: a column for each site."""
+        if len(columns) < 2 or not all(_CODE.fullmatch(self.row[i]) and self.sample.numeric(i) for i in columns):
+            return {}
+        self.notes.append("the headers are codes, so each column was read as a site")
+        return {index: Heading("vehicles", site=self.row[index]) for index in columns}
+
+    def _without_vehicle_facts(self, values: Headings) -> Headings:
+        """In a log, `Axles` is how many that vehicle has, and a count of 1 on every row counts nothing."""
+        sample = self.sample
+        has_speed = any(heading.measure == "speed" and not heading.mean for heading in values.values())
+        irregular = "start" in self.keys and sample.irregular(self.keys["start"])
+
+        def of_one_vehicle(index: int, measure: str) -> bool:
+            if measure == "axles":
+                return (has_speed or irregular) and sample.mostly(index, lambda text: 2 <= number(text) <= 9)
+            if not irregular or measure not in ("", "vehicles"):
+                return False
+            return set(sample.texts(index)) == {"1"} or not (measure or sample.looks_counted(index))
+
+        return {index: heading for index, heading in values.items() if not of_one_vehicle(index, heading.measure)}
+
+    def _as_speeds(self, values: Headings) -> Headings:
+        """On a speed sheet, bare `Northbound` or `Cars` head speeds, and a `Time` of 2.4 is a trap time."""
+        keys = self.keys
+        if "entry" in keys and "exit" in keys:
+            return {keys["exit"]: Heading("trap_time")}
+        if not values and "start" in keys and self.sample.mostly(keys["start"], is_number):
+            return {keys.pop("start"): Heading("trap_time")}
+        if keys.keys() & {"speed_bin", "low_kmh"} or any(h.measure or h.bin or h.total for h in values.values()):
+            return values
+        return {index: replace(heading, measure="speed") for index, heading in values.items() if any(heading.stream)}
+
+
+def _totals(values: Headings) -> list[int]:
+    return [index for index, heading in values.items() if heading.total and not any(heading.stream)]
+
+
+def _mended(values: Headings, note: Callable[[str], None]) -> Headings:
+    families: dict[object, dict[int, bins.Range]] = defaultdict(dict)
+    for index, heading in values.items():
+        if heading.bin:
+            families[heading.stream, heading.when][index] = heading.bin
+    for family in families.values():
+        if len(family) < 2 or all(span.high is None for span in family.values()):
+            # "Over 50 km/h" beside a volume counts speeders. It is no distribution.
+            values = {index: heading for index, heading in values.items() if index not in family}
+            continue
+        for index, mended in zip(family, bins.mend(list(family.values()), note), strict=True):
+            values[index] = replace(values[index], bin=mended)
+    return values
+
+
+def _one_of_each(values: Headings, named: set[int], row: list[str]) -> Headings:
+    """Of columns that restate each other (mph and km/h, a count and its rate), keep the most direct.
+
+    Columns with one header, as in a sheet of speeds typed in several columns, all stay.
+    """
+    best: dict[object, int] = {}
+    kept = {}
+    for index in sorted(values, key=lambda i: (values[i].per_hour, values[i].measure == "axles", i not in named, i)):
+        heading = values[index]
+        measure = {"axles": "vehicles", "trap_time": "speed"}.get(heading.measure, heading.measure)
+        first = best.setdefault((measure, heading.stream, heading.when, heading.bin and heading.bin[:2]), index)
+        if first == index or (row[first] == row[index] and not heading.total):
+            kept[index] = heading
+    return dict(sorted(kept.items()))
