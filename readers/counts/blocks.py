@@ -95,13 +95,13 @@ def _joined(blocks: list[Block]) -> list[Block]:
             groups[-1].append(block)
         else:
             groups.append([block])
-    names = ("codes", "lines", "totals", "total_lines")
-    return [
-        replace(group[0], **{name: np.concatenate([getattr(block, name) for block in group]) for name in names})
-        if group[1:]
-        else group[0]
-        for group in groups
-    ]
+    return [_stacked(group) if group[1:] else group[0] for group in groups]
+
+
+def _stacked(blocks: list[Block]) -> Block:
+    parts = ((block.codes, block.lines, block.totals, block.total_lines) for block in blocks)
+    codes, lines, totals, total_lines = map(np.concatenate, zip(*parts, strict=True))
+    return replace(blocks[0], codes=codes, lines=lines, totals=totals, total_lines=total_lines)
 
 
 def _gist(facts: Facts) -> tuple[object, ...]:

@@ -62,7 +62,7 @@ class _Table:
         sample = head.codes[header.row + 1 :]
         sample = sample[row_roles(head, sample, self.plan, more_follows=True).data]
         dated = (
-            any(test(head, sample[:, index], is_date).mean() > 0.9 for index in self.times) if len(sample) else False
+            any(test(head, sample[:50, index], is_date).mean() > 0.9 for index in self.times) if len(sample) else False
         )
         every_column_used = sample[:, list(self.plan.values)].any(axis=0).all()
         if not (dated or "day_of_month" in self.plan.keys) or self.plan.binned or not every_column_used:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from roadstudy.readers.counts.cells import FLAGS, NO_TIME, Array, Cells, is_constant, look_up
 from roadstudy.schemas.calendars import year_and_month
+from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import UNDATED, UNKNOWN
 
 _FLAG_TEXTS = [",".join(flag for bit, flag in enumerate(FLAGS) if bits >> bit & 1) for bits in range(1 << len(FLAGS))]
@@ -29,15 +30,15 @@ def counts_frame(cells: Cells) -> pd.DataFrame:
     return _frame(cells, columns)
 
 
-def bins_frame(cells: Cells, calendar: str) -> pd.DataFrame:
-    columns = _stream(cells) | _interval(cells) | {"study": _studies(cells, calendar)}
+def bins_frame(cells: Cells, settings: Settings) -> pd.DataFrame:
+    columns = _stream(cells) | _interval(cells) | {"study": _studies(cells, settings)}
     columns["interval_s"] = pd.array(np.where(cells["start"] == NO_TIME, np.nan, np.round(cells["length"])), "Int64")
     columns |= {"low_kmh": _own(cells["low"]), "high_kmh": _own(cells["high"]), "vehicles": _own(cells["value"])}
     return _frame(cells, columns)
 
 
-def speeds_frame(cells: Cells, calendar: str) -> pd.DataFrame:
-    columns = _stream(cells) | {"study": _studies(cells, calendar), "speed_kmh": _own(cells["speed"])}
+def speeds_frame(cells: Cells, settings: Settings) -> pd.DataFrame:
+    columns = _stream(cells) | {"study": _studies(cells, settings), "speed_kmh": _own(cells["speed"])}
     return _frame(cells, columns | {"time_local": _own(cells["start"]).view("datetime64[us]")})
 
 
@@ -60,11 +61,11 @@ def _interval(cells: Cells) -> dict[str, Any]:
     return {"start_local": _own(cells["start"]).view("datetime64[us]"), "start_utc": utc}
 
 
-def _studies(cells: Cells, calendar: str) -> pd.Categorical:
+def _studies(cells: Cells, settings: Settings) -> pd.Categorical:
     studies = np.array(cells["study"])
     dated = (studies == 0) & (cells["start"] != NO_TIME)
     if dated.any():
-        years = year_and_month(cells["start"][dated].view("datetime64[us]"), calendar)[0]
+        years = year_and_month(cells["start"][dated].view("datetime64[us]"), settings.calendar)[0]
         names, which = np.unique(years, return_inverse=True)
         studies[dated] = cells.words.codes(map(str, names))[which]
     return cells.words.labels(studies, UNDATED)

@@ -43,7 +43,8 @@ class Sample:
     def opens_with(self, values: list[int], times: list[int]) -> bool:
         """Whether the first rows have a number or a time where the header promises one."""
         first = self.cells[:_OPENING_ROWS]
-        return any(_FIGURE.match(text) for text in first[:, values].flat) or any(map(_is_stamp, first[:, times].flat))
+        counts, stamps = (first[:, columns].ravel().tolist() for columns in (values, times))
+        return any(map(_FIGURE.match, counts)) or any(map(_is_stamp, stamps))
 
     def looks_counted(self, index: int) -> bool:
         return all(number(text) % 1 == 0 for text in self.texts(index) if is_number(text)) and not self.counts_up(index)

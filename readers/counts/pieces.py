@@ -23,7 +23,7 @@ from roadstudy.readers.files.workbooks import cell_text
 from roadstudy.readers.values.text import ARABIC_SCRIPT, as_texts, clean, distinct
 from roadstudy.schemas.source import Source
 
-_HEAD_BYTES, _HEAD_ROWS = 1 << 15, 500
+_HEAD_BYTES, _HEAD_ROWS = 1 << 14, 300
 _GZIP = b"\x1f\x8b"
 _LABELS = pa.dictionary(pa.int32(), pa.string())
 _UNTIDY = r"[^ -~]|^[ =']| $|  "
@@ -84,7 +84,7 @@ class _Text:
         chunks = self._chunks(sum(map(len, self.start.splitlines(keepends=True)[: line - 1])), size)
 
         def following() -> tuple[Grid, bool, int] | None:
-            chunk, more = next(chunks, (b"", False))
+            chunk, more = next(chunks, (bytearray(), False))
             count = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n"))) + (not chunk.endswith(b"\n"))
             return (self._grid(chunk, count, width, types), more, count) if chunk else None
 
@@ -98,32 +98,34 @@ class _Text:
                 line += count
                 yield grid, more
 
-    def _chunks(self, offset: int, size: int) -> Iterator[tuple[bytes, bool]]:
+    def _chunks(self, offset: int, size: int) -> Iterator[tuple[bytearray, bool]]:
         """Whole lines. A short tail joins the piece before it, so that a footer stays with its table."""
-        most = max(limits.ALWAYS_UNPACKED_BYTES, self.path.stat().st_size * limits.MAX_EXPANSION)
+        packed = self.path.stat().st_size
+        most = max(limits.ALWAYS_UNPACKED_BYTES, packed * limits.MAX_EXPANSION)
+        size, tail = size if self.packed else min(size, packed), min(_HEAD_BYTES, size // 4)
         with self._open() as file:
             file.seek(offset)
-            tail = min(_HEAD_BYTES, size // 4)
             ahead = file.read(tail)
             while ahead:
-                parts = [ahead, file.read(max(0, size - len(ahead))), file.readline(limits.MAX_LINE_BYTES)]
-                ahead = file.read(tail)
-                if len(ahead) < tail:
-                    parts, ahead = [*parts, ahead], b""
-                chunk = b"".join(parts)
-                del parts
+                chunk = bytearray(size + tail)
+                chunk[: len(ahead)] = ahead
+                del chunk[len(ahead) + file.readinto(memoryview(chunk)[len(ahead) : size]) :]
+                chunk += file.readline(limits.MAX_LINE_BYTES)
+                if len(ahead := file.read(tail)) < tail:
+                    chunk += ahead
+                    ahead = b""
                 # A quoted cell may run over the border.
                 if ahead and (not chunk.endswith(b"\n") or file.tell() > most or _open_quote(chunk)):
                     raise NotPlain
                 yield chunk, bool(ahead)
 
-    def _grid(self, chunk: bytes, lines: int, width: int, quick: dict[int, Any]) -> Grid:
+    def _grid(self, chunk: bytearray, lines: int, width: int, quick: dict[int, Any]) -> Grid:
         """By the quickest way that takes this piece: typed columns, columns of text, or the forgiving splitter."""
         for types in (quick, dict.fromkeys(quick, _LABELS)):
             if grid := self._split_in_arrow(chunk, lines, width, types):
                 return grid
         known = None if self.start.isascii() else self.encoding.removesuffix("-sig")
-        grid = text_grid(decode(chunk, self.given_encoding or known)[0], self.head.delimiter)
+        grid = text_grid(decode(bytes(chunk), self.given_encoding or known)[0], self.head.delimiter)
         grid.codes = np.pad(grid.codes, ((0, 0), (0, max(0, self.head.codes.shape[1] - grid.codes.shape[1]))))
         return grid
 
@@ -134,7 +136,7 @@ class _Text:
             return pa.timestamp("s")
         return pa.int64() if counted and all(map(str.isdigit, texts)) else _LABELS
 
-    def _split_in_arrow(self, chunk: bytes, lines: int, width: int, types: dict[int, Any]) -> Grid | None:
+    def _split_in_arrow(self, chunk: bytearray, lines: int, width: int, types: dict[int, Any]) -> Grid | None:
         """None unless every line is one row of the usual width, with no quote left over."""
         names, encoding = [str(index) for index in range(width)], self.encoding.removesuffix("-sig")
         named = {str(index): kind for index, kind in types.items()}
@@ -157,7 +159,7 @@ class _Text:
         return None if '"' in "".join(grid.values.tolist()) else grid
 
 
-def _open_quote(chunk: bytes) -> bool:
+def _open_quote(chunk: bytearray) -> bool:
     return chunk.count(b'"', chunk.rfind(b"\n", 0, -1) + 1) % 2 == 1
 
 
@@ -209,7 +211,9 @@ def _coded(head: Grid, arrays: dict[int, Any], rows: int) -> Grid:
     """A grid like `head`, from dictionary arrays by column."""
     texts = {index: ["", *_texts(array.dictionary)] for index, array in arrays.items()}
     merged, values = distinct(as_texts([text for column in texts.values() for text in column]))
-    codes, first = np.zeros((rows, head.codes.shape[1]), np.intp, order="F"), 0
+    # By column, and of the width that numpy indexes with, so that no lookup converts them first.
+    codes: Any = np.zeros((rows, head.codes.shape[1]), np.intp, order="F")
+    first = 0
     for index, array in arrays.items():
         places = array.indices.cast(pa.int32())
         own = np.roll(merged[first : first + len(texts[index])], -1)

@@ -18,7 +18,7 @@ from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.site_facts import SiteFacts
 from roadstudy.readers.counts.streams import name_sites_after_sheets, read_streams
 from roadstudy.readers.counts.unfold import unfold_counts
-from roadstudy.readers.counts.vehicles import count_vehicles, unfold_vehicles
+from roadstudy.readers.counts.vehicles import count_vehicles, unfold_vehicles, without_combined_sheet
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.intake import Intake
 from roadstudy.readers.layout.facts import Facts
@@ -69,7 +69,7 @@ class CountReader:
         cells = join([self.unfold(block) for block in blocks])
         if blocks[1:] and name_sites_after_sheets(cells, int(self.words.code(self.upload.path.stem))):
             self.intake.note("the sheets hold different counts for the same times, so each was taken for a site")
-        return cells
+        return without_combined_sheet(cells, self.intake.note) if blocks[1:] else cells
 
     def unfold(self, block: Block) -> Cells:
         body = Body(self.intake, self.words, block)
@@ -102,19 +102,19 @@ class CountReader:
         yield held
 
     def _reading(self, cells: Cells) -> Reading:
-        vehicles, calendar = cells.take(cells["single"]), self.upload.settings.calendar
+        vehicles, settings = cells.take(cells["single"]), self.upload.settings
         counts, bins = self.counting.settle(cells.take(~cells["single"]))
         if len(vehicles):
             self.counting.clock.place(vehicles, events=True)
             if not self.of_speeds:
-                counts = join([counts, count_vehicles(vehicles, self.counting.clock, self.remarks)])
+                counts = join([counts, count_vehicles(vehicles, settings, self.remarks)])
         reading = Reading()
         if len(good := counts.take(counts.ok)):
             reading.tables[COUNTS.name] = frames.counts_frame(good)
         if len(good := bins.take(bins.ok)):
-            reading.tables[SPEED_BINS.name] = frames.bins_frame(good, calendar)
+            reading.tables[SPEED_BINS.name] = frames.bins_frame(good, settings)
         if len(good := vehicles.take(vehicles.ok)):
-            reading.tables[SPOT_SPEEDS.name] = frames.speeds_frame(good, calendar)
+            reading.tables[SPOT_SPEEDS.name] = frames.speeds_frame(good, settings)
         refused = [part.take(~part.ok & ~part["derived"]) for part in (counts, bins, vehicles) if "reason" in part]
         if any(map(len, refused)):
             reading.quarantine = frames.quarantine_frame(join(refused))

@@ -35,7 +35,7 @@ def row_roles(grid: Grid, codes: Array, plan: Plan, more_follows: bool = False) 
     anchors = anchors or [plan.keys[name] for name in ("date", "day_of_month") if name in plan.keys][:1]
     data = np.zeros(len(codes), bool)
     for index in anchors or plan.values:
-        data |= test(grid, codes[:, index], _is_anchor if anchors else _FIGURE.match)
+        data |= _anchored(grid, codes[:, index]) if anchors else test(grid, codes[:, index], _FIGURE.match)
     # "Total" may stand in the site or date column of a row that is otherwise whole.
     for index in {plan.keys[name] for name in ("site_id", "row_name", "date") if name in plan.keys} - set(anchors):
         data &= ~test(grid, codes[:, index], _is_label if anchors else _is_summary)
@@ -64,6 +64,14 @@ def test(grid: Grid, codes: Array, passes: Callable[[str], object]) -> Array:
     present = np.flatnonzero(result)
     result[present] = [bool(passes(text)) for text in grid.values[present].tolist()]
     return result.take(codes) if result.any() else np.zeros(codes.shape, bool)
+
+
+def _anchored(grid: Grid, codes: Array) -> Array:
+    """Which cells can be a time or a bin. A stamp that starts with its year needs no closer look."""
+    found = np.strings.isdigit(grid.values.astype("U3")).take(codes)
+    if not found.all():
+        found[~found] = test(grid, codes[~found], _is_anchor)
+    return np.asarray(found)
 
 
 def _is_anchor(text: str) -> bool:

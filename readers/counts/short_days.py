@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadstudy.readers.counts.body import Body
-from roadstudy.readers.counts.cells import NO_TIME, SECOND, Cells, join
+from roadstudy.readers.counts.cells import NO_TIME, SECOND, Array, Cells, join
 from roadstudy.readers.counts.clock_changes import Clock
 from roadstudy.readers.counts.remarks import Remarks
 
@@ -23,7 +23,7 @@ def fit_changed_days(body: Body, cells: Cells, columns: list[int], remarks: Rema
     filled = body.block.codes[:, columns] != 0
     lost = skipped.sum(axis=1, keepdims=True)
     tail = np.arange(width) >= width - lost
-    short = skipped.any(axis=1)
+    short = lost[:, 0] > 0
     # A dead last hour in one row of many is just that.
     if short.any() and not (filled & tail)[short].any() and (filled & skipped).any():
         moved = starts + np.logical_or.accumulate(skipped, axis=1) * lost * step
@@ -34,13 +34,13 @@ def fit_changed_days(body: Body, cells: Cells, columns: list[int], remarks: Rema
 
 
 def _with_repeated_hour(
-    body: Body, cells: Cells, columns: list[int], repeated: np.ndarray, step: int, remarks: Remarks
+    body: Body, cells: Cells, columns: list[int], repeated: Array, step: int, remarks: Remarks
 ) -> Cells:
     width, gained = len(columns), int(repeated.sum(axis=1).max())
     spare = range(columns[-1] + 1, columns[-1] + 1 + gained)
     if not gained or spare[-1] >= len(body.plan.headers) or any(body.plan.headers[index] for index in spare):
         return cells
-    long = repeated.any(axis=1)
+    long = np.asarray(repeated.any(axis=1))
     if not body.block.codes[long][:, spare].any():
         return cells
     remarks.count("rows hold the repeated hour twice, so later values were moved back", body.base, long)

@@ -49,7 +49,7 @@ def _passing_s(body: Body, name: str) -> Array:
                 "the trap is timed in frames. Give the frames per second in source.toml, as frame_rate = 25.",
                 "frame_rate = 25\n",
             )
-        return numbers / body.source.frame_rate
+        return np.asarray(numbers / body.source.frame_rate)
     return np.where(
         np.isnan(numbers), map_distinct(lambda text: duration_s(text.rpartition(" ")[2]), texts, float), numbers
     )

@@ -39,7 +39,7 @@ def by_site(batches: Iterable[Cells], rows: int) -> Iterator[Cells]:
         for batch in stored:
             sizes[batch.sites] += np.diff(batch.bounds)
         firsts = np.flatnonzero(np.diff((np.cumsum(sizes) - sizes) // rows, prepend=-1))
-        for first, after in zip(firsts, [*firsts[1:], len(sizes)], strict=True):
+        for first, after in zip(firsts.tolist(), [*firsts[1:].tolist(), len(sizes)], strict=True):
             if sizes[first:after].any():
                 yield join([_load(batch, file, words, first, after) for batch in stored])
 

@@ -150,9 +150,11 @@ def _until(start: Stamps, end: Stamps) -> Array:
 
 
 def _whole_length(length: Array) -> Array:
-    """11:00-11:59 is an hour, and so is 11:00:00-11:59:59."""
+    """11:00-11:59 is an hour where that is the sheet's habit, and 00:00-23:59 a day. One 14-minute count stays so."""
     length = np.round(length)
-    return np.asarray(length + np.select([length % 60 == 59, length % 300 == 240], [1, 60], 0))
+    lacking = np.select([length % 60 == 59, length % 300 == 240], [1, 60], 0)
+    habit = 2 * np.count_nonzero(lacking) > np.count_nonzero(~np.isnan(length))
+    return np.asarray(length + lacking * (habit | (length + lacking == DAY_S)))
 
 
 def _marks_ends(body: Body, clock_s: Array, headed_end: bool) -> bool:

@@ -87,11 +87,8 @@ def across(body: Body, columns: list[int]) -> Cells:
             own = by_column(body, body.words.codes(direction_of(t) if t and facet == "direction" else t for t in texts))
             cells.put(facet, own != 0, own)
     cells["vehicle_class"] = classes_of(body, cells["label"])
-    if "column" not in cells:
-        cells["column"] = 0
-    cells.put("column", cells.ok & (width > 1 or "reason" in cells), _headers(body, columns))
-    if width == 1 and "reason" not in cells:
-        cells["column"] = _headers(body, columns)
+    headers = _headers(body, columns)
+    cells["column"] = np.where(cells.ok, headers, cells["column"]) if "reason" in cells else headers
     return cells
 
 
@@ -127,7 +124,7 @@ def refuse_misshapen_lines(body: Body) -> None:
     width = max(block.header_width, *(index + 1 for index, text in enumerate(body.plan.headers) if text), 0)
     if width < grid.codes.shape[1] and not any(heading.clock for heading in body.plan.values.values()):
         width = max(width, *(index + 1 for index in body.plan.values))
-        slipped = grid.codes[:, width:].any(axis=1)[np.searchsorted(grid.lines, block.lines)]
+        slipped = np.asarray(grid.codes[:, width:].any(axis=1))[np.searchsorted(grid.lines, block.lines)]
         body.base.refuse(slipped, "the line has more cells than the header; quote any number that holds the separator")
     if grid.ends_mid_line and grid.lengths[-1] < grid.lengths[-20:-1].min(initial=width):
         body.base.refuse(block.lines == grid.lines[-1], "the last line is cut short; the file may be half-written")
@@ -138,7 +135,7 @@ def _used_columns(body: Body, columns: list[int], codes: Array, values: Array, r
     headings = [body.plan.values[index] for index in columns]
     if len(columns) == 1:
         return np.ones(1, bool)
-    filled = codes.any(axis=0) | body.block.partial
+    filled = np.asarray(codes.any(axis=0) | body.block.partial)
     days = {heading.when[:2] for heading, used in zip(headings, filled, strict=True) if used}
     bins = any(used and heading.bin for heading, used in zip(headings, filled, strict=True))
     used = np.array(

@@ -1,6 +1,7 @@
 """Records of single vehicles: a spot speed each, and the counts that a full log implies."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -24,6 +25,8 @@ from roadstudy.readers.counts.streams import classes_of
 from roadstudy.readers.counts.unfold import across, refuse_cells, refuse_misshapen_lines
 from roadstudy.schemas.calendars import year_and_month
 from roadstudy.schemas.errors import UnreadableUpload
+from roadstudy.schemas.settings import Settings
+from roadstudy.schemas.source import Source
 
 _MINUTE, _QUARTER, _HOUR = 60 * SECOND, 900 * SECOND, HOUR_S * SECOND
 _FOOTER_ROWS = 6
@@ -66,7 +69,7 @@ def _check_printed_number(body: Body, remarks: Remarks) -> None:
     """A log may end with the number of its vehicles."""
     grid = body.grid
     for row in np.flatnonzero(grid.lines[-_FOOTER_ROWS:] > body.block.lines[-1]) - min(len(grid.lines), _FOOTER_ROWS):
-        printed = _PRINTED_NUMBER.search(" ".join(grid.row(row)))
+        printed = _PRINTED_NUMBER.search(" ".join(grid.row(int(row))))
         if printed and int(printed[1]) != len(body.base) and not body.block.partial:
             example = f"{printed[1]} printed, {len(body.base)} listed"
             remarks.add("printed numbers of vehicles differ from the log", 1, grid.name, grid.lines[row], example)
@@ -111,11 +114,25 @@ def _repeated(body: Body, cells: Cells, columns: list[int]) -> Cells:
     return cells.take(np.repeat(np.arange(len(cells)), repeats.astype(np.int64)))
 
 
-def count_vehicles(vehicles: Cells, clock: Clock, remarks: Remarks) -> Cells:
+def without_combined_sheet(cells: Cells, note: Callable[[str], None]) -> Cells:
+    """Single vehicles have no key, so a sheet that lists those of all the others again must go here."""
+    sheets, sizes = np.unique(cells["sheet"][cells["single"]], return_counts=True)
+    for sheet in sheets[2 * sizes == sizes.sum()][::-1]:
+        own = cells["single"] & (cells["sheet"] == sheet)
+        sides = [cells.take(rows) for rows in (own, cells["single"] & ~own)]
+        same = (np.array_equal(*(np.sort(side[name]) for side in sides), equal_nan=True) for name in ("speed", "start"))
+        if all(same) and set(sides[0]["site"]) == set(sides[1]["site"]):
+            note(f"the sheet '{cells.words.texts[sheet]}' lists the vehicles of the others again, and was left out")
+            return cells.take(~own)
+    return cells
+
+
+def count_vehicles(vehicles: Cells, settings: Settings, remarks: Remarks) -> Cells:
     """Quarter-hour counts for each site. Inside a survey an empty interval is zero; its first and last are partial."""
     vehicles = vehicles.take(vehicles.ok)
     if not len(vehicles):
         return vehicles
+    clock = Clock(Source(), settings)  # by now the times are on the workspace's clock
     order = stable_order(vehicles["site"])
     sites = np.split(order, np.flatnonzero(np.diff(vehicles["site"][order])) + 1)
     return join(

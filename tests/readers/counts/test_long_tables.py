@@ -231,3 +231,24 @@ def test_facts_of_a_site_come_from_columns_or_the_title(counts):
 def test_refusals_say_what_to_do(counts, text, message):
     with pytest.raises(UnreadableUpload, match=message):
         counts(text)
+
+
+def test_a_daily_flow_is_no_hourly_rate(counts):
+    assert list(counts("Day,Flow (Veh/Day)\n2024-05-14,1000\n2024-05-15,1100\n").counts.vehicles) == [1000, 1100]
+
+
+def test_one_short_interval_is_not_rounded_up(counts):
+    read = counts("from,to,count\n8:00,8:15,1\n8:15,8:29,1\n8:29,8:45,1\n", date="2024-05-14")
+    assert list(read.counts.interval_s) == [900, 840, 960]
+
+
+@pytest.mark.parametrize(("label", "direction"), [("North", "S"), ("From North", "S"), ("Northbound", "N")])
+def test_a_leg_is_not_a_direction(counts, label, direction):
+    read = counts(f"time,approach,count\n8:00,{label},1\n8:15,{label},1\n", date="2024-05-14")
+    assert read.by("direction") == {direction: 2}
+
+
+def test_a_stray_column_beside_the_classes_is_not_counted(counts):
+    read = counts("time,car,tuk-tuk,bus,temperature\n8:00,1,2,3,17\n8:15,1,5,3,17\n", date="2024-05-14")
+    assert read.by("vehicle_class") == {"car": 2, "tuk-tuk": 7, "bus": 6}
+    assert "'temperature' was left out" in read.notes

@@ -57,7 +57,8 @@ def test_speeds_in_a_column_for_each_direction(speeds):
 def test_a_radar_form_of_repeated_blocks(speeds):
     head = ",Vehicle,Time,Speed,,Vehicle,Time,Speed"
     read = speeds(
-        f",Date,14 May 2024\n,Location,Elm St\n,Direction,North\n\n{head}\n,1,12:56,41,,1,1:02,43\n,2,12:58,42,,2,1:03,44\n\n"
+        f",Date,14 May 2024\n,Location,Elm St\n,Direction,North\n\n"
+        f"{head}\n,1,12:56,41,,1,1:02,43\n,2,12:58,42,,2,1:03,44\n\n"
         f"{head}\n,1,1:10,45,,1,,\n,2,,,,2,,\n"
     )
     assert list(read.spot_speeds.speed_kmh) == [41, 42, 43, 44, 45]
@@ -120,7 +121,10 @@ def test_bins_without_times(speeds, text):
     assert read.counts.empty
 
 
-BINS = 'Time,21-25 MPH,26-30 MPH,31-31 MPH,36-40 MPH,>40 MPH,Total,"Mean Speed"\n07:00,0,50,50,0,0,100,{0}\n08:00,0,1,1,0,0,2,{0}\n'
+BINS = (
+    'Time,21-25 MPH,26-30 MPH,31-31 MPH,36-40 MPH,>40 MPH,Total,"Mean Speed"\n'
+    "07:00,0,50,50,0,0,100,{0}\n08:00,0,1,1,0,0,2,{0}\n"
+)
 
 
 def test_bins_by_interval_are_also_a_count(speeds):
@@ -213,3 +217,27 @@ def test_a_fixed_width_log_with_its_own_class_legend(counts):
     assert read.by("site_id", "vehicle_class") == {("123", "motorcycle"): 2, ("123", "car"): 2, ("123", "class 3"): 2}
     assert "7 printed, 6" in read.notes
     assert not read.refused
+
+
+def test_a_log_on_another_clock_is_counted_on_the_workspace_clock(counts):
+    read = counts(LOG, zone="Asia/Tehran", timezone="UTC")
+    assert str(read.counts.start_local[0]) == "2024-05-14 10:30:00"
+    assert str(read.counts.start_utc[0]) == "2024-05-14 07:00:00+00:00"
+
+
+def test_a_combined_sheet_does_not_double_the_vehicles(speeds):
+    sheets = {"All": "Speed\n50\n61\n52", "Northbound": "Speed\n50\n52", "Southbound": "Speed\n61"}
+    read = speeds(sheets, name="radar.xlsx")
+    assert list(read.spot_speeds.direction) == ["N", "N", "S"]
+
+
+def test_a_unit_or_a_wheelbase_is_no_direction(speeds, counts):
+    read = speeds("direction,trap_length_m,trap_time_s\nN,50,3.6\n")
+    assert read.spot_speeds[["direction", "speed_kmh"]].to_numpy().tolist() == [["N", 50]]
+    read = counts("Time,Dr,Speed,Wb\n2024-05-14 07:00:05,AB,50,2.6\n2024-05-14 07:00:31,BA,51,2.7\n")
+    assert read.by("direction") == {"AB": 1, "BA": 1}
+
+
+def test_a_count_of_speeders_is_no_distribution(counts):
+    read = counts("Time,Volume,>50 km/h\n2024-05-14 07:00,10,2\n2024-05-14 08:00,20,3\n")
+    assert (read.counts.vehicles.sum(), len(read.speed_bins)) == (30, 0)
