@@ -126,6 +126,11 @@ class Choice:
             return {keys.pop("start"): Heading("trap_time")}
         if keys.keys() & {"speed_bin", "low_kmh"} or any(h.measure or h.bin or h.total for h in values.values()):
             return values
+        if any(heading.clock for heading in values.values()) or (
+            "start" in keys and self.sample.on_intervals(keys["start"])
+        ):
+            self.notes.append("the times are regular and no header says speed, so the numbers were read as counts")
+            return values
         return {index: replace(heading, measure="speed") for index, heading in values.items() if any(heading.stream)}
 
 

@@ -16,11 +16,14 @@ from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.layout.blocks import TITLE_ROWS
 from roadstudy.readers.layout.facts import names_a_fact
 from roadstudy.readers.values.dates import is_date, is_time
-from roadstudy.readers.values.text import key, words
+from roadstudy.readers.values.text import key, keys, words
+from roadstudy.schemas.errors import UnreadableUpload
 
 _SAMPLE_ROWS = 60
 _UPPER_ROWS = 2
 _OPEN_A_STRETCH = ("start", "date", "serial")
+
+_TURNS = (keys("left, چپگرد, یسار"), keys("right, راستگرد, یمین"), keys("thru, through, straight, مستقیم"))
 
 Part = tuple[Plan, list[int] | slice]
 
@@ -41,7 +44,21 @@ def first_header(grid: Grid, planner: Planner) -> Header | None:
         start = next((at for at in filled if _is_data(_texts(grid.row(at)), planner)), 0)
         parts = _parts([*given, *[""] * width][:width], [], _sample(grid, start), planner)
         return Header(start, start - 1, parts) if parts else None
+    _refuse_turning_counts(grid)
     return next(filter(None, (_header_at(grid, planner, index) for index in filled)), None)
+
+
+def _refuse_turning_counts(grid: Grid) -> None:
+    """Their approaches and totals would pass for directions."""
+    top = grid.codes[:TITLE_ROWS]
+    present = [code for code in np.unique(top).tolist() if grid.values[code][:1].isalpha()]
+    turns = np.ones(len(top), bool)
+    for names in _TURNS:
+        turns &= np.isin(top, [code for code in present if key(grid.values[code]) in names]).any(axis=1)
+        if not turns.any():
+            return
+    place = grid.place(grid.lines[turns.argmax()])
+    raise UnreadableUpload(f"{place} heads left, through and right turns. Move the file to raw/turning.")
 
 
 def next_header(grid: Grid, planner: Planner, header: Header) -> Header | None:

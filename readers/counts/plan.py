@@ -9,9 +9,11 @@ from roadstudy.readers.counts.facets import Heading, heading_of
 from roadstudy.readers.counts.header_rows import numbered_runs, spread
 from roadstudy.readers.counts.keys import Sample, check_keys, find_keys, is_number
 from roadstudy.readers.layout.naming import Namer
-from roadstudy.readers.values.text import key
+from roadstudy.readers.values.text import key, words
 from roadstudy.schemas.source import Source
 from roadstudy.schemas.units import Unit
+
+_FLOWS = {"flow", "volume", "vph", "rate"}
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Planner:
         """Whether the rows are single vehicles, or a tally of how many had each speed."""
         speeds = [plan.values[index] for index in plan.columns("speed")]
         tally = self.of_speeds and len(speeds) == 1 and not speeds[0].mean
+        tally = tally and not any(_FLOWS.intersection(words(plan.headers[index])) for index in plan.columns(*COUNTED))
         return plan.single or (tally and not plan.binned and not plan.keys.keys() & {"start", "end"})
 
     def plan(self, row: list[str], uppers: list[list[str]], sample: Sample) -> Plan | None:

@@ -1,5 +1,7 @@
 import pytest
 
+from roadstudy.schemas.errors import UnreadableUpload
+
 DAY = {"date": "2024-05-14"}
 HOURS = {f"{hour:02}:00": 100 + hour for hour in range(24)}
 
@@ -229,3 +231,14 @@ def test_a_cover_sheet_names_the_site(counts):
         "About": "Segment Name|Mainline VDS 123456 - Elm",
     }
     assert counts(sheets, name="count.xlsx").by("site_id") == {"123456": 3}
+
+
+def test_a_turning_count_is_sent_to_its_own_folder(counts):
+    with pytest.raises(UnreadableUpload, match="raw/turning"):
+        counts(",From North,,,\nTime,Left,Thru,Right,Total\n07:00,1,2,3,6\n07:15,1,2,3,6\n", **DAY)
+
+
+def test_counts_in_the_speeds_folder_are_not_taken_for_speeds(speeds):
+    read = speeds("Time,NB,SB\n" + "".join(f"{hour}:00,50,60\n" for hour in range(7, 15)), **DAY)
+    assert read.spot_speeds.empty
+    assert read.by("direction") == {"N": 400, "S": 480}
