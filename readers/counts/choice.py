@@ -57,7 +57,10 @@ class Choice:
     def _among_classes(self, doubtful: Headings, sure: Headings) -> Headings:
         """A name that we do not know is a class if it stands between classes, or between them and their total."""
         classes = [index for index, heading in sure.items() if heading.label and heading.measure != "speed"]
-        if len(hinted := [index for index, heading in doubtful.items() if heading.label]) > 1:
+        # Half-known class names beside a half-known volume (Lkw_R1, KFZ_R1) may be only some of the traffic.
+        volume_in_doubt = any(heading.measure in COUNTED and not heading.label for heading in doubtful.values())
+        hinted = [index for index, heading in doubtful.items() if heading.label]
+        if len(hinted) > 1 and (classes or not volume_in_doubt):
             classes += hinted
         span = classes + _totals(sure)[:1]
         taken = {}
@@ -126,9 +129,8 @@ class Choice:
             return {keys.pop("start"): Heading("trap_time")}
         if keys.keys() & {"speed_bin", "low_kmh"} or any(h.measure or h.bin or h.total for h in values.values()):
             return values
-        if any(heading.clock for heading in values.values()) or (
-            "start" in keys and self.sample.on_intervals(keys["start"])
-        ):
+        regular = "start" in keys and self.sample.on_intervals(keys["start"])
+        if regular or any(heading.clock for heading in values.values()):
             self.notes.append("the times are regular and no header says speed, so the numbers were read as counts")
             return values
         return {index: replace(heading, measure="speed") for index, heading in values.items() if any(heading.stream)}

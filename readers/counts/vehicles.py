@@ -119,9 +119,9 @@ def without_combined_sheet(cells: Cells, note: Callable[[str], None]) -> Cells:
     sheets, sizes = np.unique(cells["sheet"][cells["single"]], return_counts=True)
     for sheet in sheets[2 * sizes == sizes.sum()][::-1]:
         own = cells["single"] & (cells["sheet"] == sheet)
-        sides = [cells.take(rows) for rows in (own, cells["single"] & ~own)]
-        same = (np.array_equal(*(np.sort(side[name]) for side in sides), equal_nan=True) for name in ("speed", "start"))
-        if all(same) and set(sides[0]["site"]) == set(sides[1]["site"]):
+        one, rest = cells.take(own), cells.take(cells["single"] & ~own)
+        names = ("site", "speed", "start")
+        if all(np.array_equal(np.sort(one[name]), np.sort(rest[name]), equal_nan=True) for name in names):
             note(f"the sheet '{cells.words.texts[sheet]}' lists the vehicles of the others again, and was left out")
             return cells.take(~own)
     return cells

@@ -223,6 +223,7 @@ def test_facts_of_a_site_come_from_columns_or_the_title(counts):
         ("start,mean speed\n2024-05-14 08:00,40\n2024-05-14 09:00,50\n", "no column for vehicles"),
         ("start,speed\n" + "".join(f"2024-05-14 08:{m:02},40\n" for m in range(0, 60, 5)), "no column for vehicles"),
         ("site_id,start,vehicles\n", "no rows under it"),
+        ("start,KFZ_R1,KFZ_R2,Lkw_R1,Lkw_R2\n2024-05-14 08:00,9,8,1,2\n", "no column for vehicles"),
         ("A,2024-05-14 08:00,4\nA,2024-05-14 09:00,5\n", "`header`"),
         ("time,vehicles\n08:00,4\n09:00,5\n", "no date"),
         ("start,vehicles\n2024-05-14 08:00,many\n2024-05-14 09:00,few\n", "not a number"),
