@@ -15,7 +15,6 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
 from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from roadstudy.pipelines.executors import RETRY_PAUSES_S, Job, Progress, T, may_pass, workers
 from roadstudy.pipelines.folders import Folders
@@ -34,6 +33,13 @@ class ResultsFailed(RoadstudyError):
         self.result = result
 
 
+class _Sealed:
+    """Prefect and Dask search tuples and dataclasses for futures, and rebuild them. They leave this alone."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
 def _worth_retrying(task: Any, task_run: Any, state: State[Any]) -> bool:
     return may_pass(state.result(raise_on_failure=False))
 
@@ -45,9 +51,8 @@ def _worth_retrying(task: Any, task_run: Any, state: State[Any]) -> bool:
     retry_delay_seconds=list(RETRY_PAUSES_S),
     retry_condition_fn=_worth_retrying,
 )
-def do(job: Any) -> Any:
-    # Quoted both ways, or Prefect would search every field for futures.
-    return quote(job())
+def do(job: _Sealed) -> _Sealed:
+    return _Sealed(job.content())
 
 
 class Tasks:
@@ -55,12 +60,12 @@ class Tasks:
         # Prefect formats a run's name, so the braces of a file name are doubled.
         names = [f"{stage}: {job.label}".replace("{", "{{").replace("}", "}}") for job in jobs]
         futures = [
-            do.with_options(name=stage, task_run_name=name).submit(quote(job))
+            do.with_options(name=stage, task_run_name=name).submit(_Sealed(job))
             for name, job in zip(names, jobs, strict=True)
         ]
         try:
             while futures:
-                yield futures.pop(0).result().unquote()
+                yield futures.pop(0).result().content
         finally:
             for future in futures:
                 future.wait()
@@ -69,9 +74,13 @@ class Tasks:
 @flow(name="roadstudy", persist_result=False, task_runner=ThreadPoolTaskRunner(max_workers=workers()))
 def update_lake(workspace: str, full: bool = False, wait_s: float = 0, report: bool = False) -> RunResult:
     """Read new and changed uploads, bring the tables up to date, and perhaps refresh the report."""
-    folders = Folders(Path(workspace))
+    # Dask pickles this function by value, so it names nothing that cannot be pickled.
+    return _update(Folders(Path(workspace)), Request(full, wait_s, report=report))
+
+
+def _update(folders: Folders, request: Request) -> RunResult:
     try:
-        result = run(folders, Request(full, wait_s, report=report), Tasks(), PROGRESS.get())
+        result = run(folders, request, Tasks(), PROGRESS.get())
     except RoadstudyError as error:
         _summarise(f"Failed: {error}")
         raise

@@ -63,7 +63,7 @@ def own_server(folders: Folders, *, lasting: bool, port: int = 0) -> Iterator[st
         "PREFECT_UI_ENABLED": str(lasting),
         "PREFECT_UI_STATIC_DIRECTORY": str(home / "ui"),
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
-        "PREFECT__SERVER_EPHEMERAL": str(not lasting).lower(),
+        "PREFECT__SERVER_EPHEMERAL": "" if lasting else "1",
         "PREFECT__SERVER_FINAL": "1",
         "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     }

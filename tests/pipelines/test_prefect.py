@@ -19,7 +19,7 @@ from lake_checks import assert_same_tables, command, environment, put, rows, she
 FILES = {"counts/a {1}.csv": sheet([800, 800, 0, 0]), "counts/bad.csv": "colour,shape\nred,round\n"}
 
 
-def until(condition, seconds=300):
+def until(condition, seconds=200):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
@@ -154,7 +154,8 @@ def test_dask_gives_the_same_tables_although_a_worker_is_killed(make_workspace, 
             words = [sys.executable, "-m", "roadstudy", "run", "--dask", client.scheduler.address, "-w", workspace.path]
             cluster.append(running := subprocess.Popen(words, env=environment()))
             victim = next(address for address, w in client.scheduler_info()["workers"].items() if w["name"] == "w1")
-            until(lambda: client.processing()[victim])
+            until(lambda: client.processing()[victim] or running.poll() is not None)
+            assert running.poll() is None
             time.sleep(3)
             cluster[1].kill()
             assert running.wait(timeout=400) == 0
