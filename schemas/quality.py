@@ -40,7 +40,7 @@ class ScreeningSettings(Section):
     run_minutes: int = Field(60, ge=1, description="The shortest run of zeros, or of odd occupancy, that is flagged")
     zero_expected_vehicles: float = Field(40, gt=0, description="Zeros are a fault where this many were expected")
     closure_hours: float = Field(
-        4, ge=0, description="At a permanent station, a shorter stop of all lanes may be a closure, and only warns"
+        7, ge=0, description="At a permanent station, a shorter stop of all lanes only warns, as in FHWA's TMAS"
     )
     zero_edge_vph: float = Field(50, gt=0, description="Three zero hours between flows this high are not traffic")
     stuck_hours: float = Field(4, gt=0, description="The shortest run of one value that is flagged")
