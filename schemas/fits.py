@@ -13,9 +13,14 @@ FITTED, TOO_LITTLE_DATA, NO_CONVERGENCE = "fitted", "too_little_data", "no_conve
 
 PUBLISHED_SPEED_LINE = (53.075, 8.454)
 """Free speed in km/h = a + b PSR: Behbahani and Abtahi's line for all 23 sections, behind their table 4 of F_D."""
+F_D_GAP = 0.05
+"""Two forms whose F_D differ by more than this are worth a warning."""
 
 
 class PsrSpeedSettings(Section):
+    form: Literal["best", "linear", "exponential", "exponential3", "cubic", "published"] = Field(
+        "best", description="The form whose F_D segments use: the best ranked, one by name, or the published line"
+    )
     add_origin: bool = Field(False, description="Add the point (0, 0), as the published fits silently do")
     jam_density_vpkm: float | None = Field(
         None, gt=0, description="Per lane, for Greenshields capacity against PSR, in place of a fitted one"
@@ -207,7 +212,7 @@ PAVEMENT_FACTORS = Table(
         _CITY,
         _FORM,
         _PSR,
-        Column("chosen", "bool", "The city's form for design: the best ranked that is significant and rises with PSR"),
+        Column("chosen", "bool", "The city's form for design: see `models.psr_speed.form`"),
         _figure("free_speed_kmh", "Fitted", "km/h"),
         _figure("free_speed_low_kmh", "Lower end of its confidence interval", "km/h"),
         _figure("free_speed_high_kmh", "Upper end", "km/h"),

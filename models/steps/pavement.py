@@ -14,6 +14,7 @@ from roadstudy.schemas.fits import PAVEMENT_FACTORS
 from roadstudy.schemas.settings import Settings
 
 Frames = dict[str, pd.DataFrame]
+_UNSTEADY = "speed does not rise steadily from above zero at PSR 1"
 
 
 def fit_psr_speed(
@@ -22,8 +23,8 @@ def fit_psr_speed(
     plan = Plan(PSR_SPEED, Method(add_origin=settings.models.psr_speed.add_origin))
     cities = fit_cities(plan, _observations(psr_sections, sites, "sms_kmh", ["psr"]))
     level = settings.models.confidence
-    factors = stacked({PAVEMENT_FACTORS.name: [frame for city in cities for frame in _factors(city, level)]})
-    return fit_tables(plan, cities, hashes.values(), level) | factors
+    frames = [frame for city in cities for frame in _factors(city, level, settings.models.psr_speed.form)]
+    return fit_tables(plan, cities, hashes.values(), level) | stacked({PAVEMENT_FACTORS.name: frames})
 
 
 def fit_psr_iri(psr_sections: pd.DataFrame, sites: pd.DataFrame, settings: Settings, **hashes: pd.DataFrame) -> Frames:
@@ -64,23 +65,27 @@ def _observations(sections: pd.DataFrame, sites: pd.DataFrame, target: str, inpu
     )
 
 
-def _factors(city: CityFits, level: float) -> list[pd.DataFrame]:
+def _factors(city: CityFits, level: float, wanted: str) -> list[pd.DataFrame]:
     frames, chosen = [], False
     for outcome in sorted(city.outcomes, key=lambda outcome: outcome.statistics.get("cv_rank", np.inf)):
         if outcome.curve is None:
             continue
         table = pavement_factors(outcome.curve, QUARTER_PSRS, level)
         objection = _objection(table, outcome.statistics, level)
-        first = not (chosen or objection)
+        if wanted == "best":
+            first = not (chosen or objection)
+        else:
+            first = outcome.form.name == wanted and objection != _UNSTEADY
         chosen = chosen or first
-        frames.append(table.assign(city=city.city, form=outcome.form.name, chosen=first, note=objection))
+        note = objection and f"{'chosen by its setting, though' if first else 'not for design:'} {objection}"
+        frames.append(table.assign(city=city.city, form=outcome.form.name, chosen=first, note=note))
     return frames
 
 
 def _objection(factors: pd.DataFrame, statistics: dict[str, float | str], level: float) -> str | None:
     """Why a form should not be used for design."""
     if not (factors["f_d"].is_monotonic_increasing and (factors.loc[factors["psr"] >= 1, "f_d"] > 0).all()):
-        return "not for design: speed does not rise steadily from above zero at PSR 1"
+        return _UNSTEADY
     if not float(statistics["f_p"]) < 1 - level:
-        return "not for design: the fit is not significantly better than a constant speed"
-    return None if "cv_rank" in statistics else "not for design: it could not be cross-validated"
+        return "the fit is not significantly better than a constant speed"
+    return None if "cv_rank" in statistics else "it could not be cross-validated"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from roadstudy.cli import add_workspace_option
 from roadstudy.cli.output import FORMATS, print_frame
 from roadstudy.schemas.errors import RoadstudyError, UsageError
-from roadstudy.schemas.fits import MODEL_COEFFICIENTS, MODEL_COVARIANCES, MODEL_FITS, PAVEMENT_FACTORS
+from roadstudy.schemas.fits import F_D_GAP, MODEL_COEFFICIENTS, MODEL_COVARIANCES, MODEL_FITS, PAVEMENT_FACTORS
 from roadstudy.schemas.vocabulary import ALL
 
 if TYPE_CHECKING:
@@ -40,11 +40,15 @@ _MODELS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    models = parser.add_subparsers(dest="model", required=True, metavar="MODEL")
+    models = parser.add_subparsers(required=True, metavar="MODEL")
     for name, (summary, inputs) in _MODELS.items():
         model = models.add_parser(
-            name, help=summary, description=f"Predict {summary}, for every combination of the values given."
+            name,
+            aliases=[name.replace("_", "-")],
+            help=summary,
+            description=f"Predict {summary}, for every combination of the values given.",
         )
+        model.set_defaults(model=name)
         for column, meaning in inputs.items():
             model.add_argument(_flag(column), type=float, nargs="+", metavar="X", help=meaning)
         whose = model.add_mutually_exclusive_group()
@@ -64,14 +68,23 @@ def run(arguments: argparse.Namespace) -> int:
 
     model = MODELS[arguments.model]
     source, curve = _curve(model, arguments)
-    lacking = [_flag(name) for name in curve.form.inputs if getattr(arguments, name) is None]
-    if lacking:
-        raise UsageError(f"The {curve.form.name} form of {model.name} needs {', '.join(lacking)}.")
-    inputs = grid({name: getattr(arguments, name) for name in curve.form.inputs})
+    inputs = grid(_values(curve, arguments))
     table = predictions(model, curve, inputs, arguments.level)
     _warn_outside(curve, inputs)
     print_frame(table.assign(form=curve.form.name, source=source), arguments.format)
     return 0
+
+
+def _values(curve: "Curve", arguments: argparse.Namespace) -> dict[str, list[float]]:
+    """An input that had one value throughout the fitted data may be left out."""
+    values = {name: getattr(arguments, name) for name in curve.form.inputs}
+    fixed = {name: [low] for name, (low, high) in curve.ranges.items() if low == high and not values[name]}
+    if lacking := [_flag(name) for name in values if not values[name] and name not in fixed]:
+        raise UsageError(f"The {curve.form.name} form of {arguments.model} needs {', '.join(lacking)}.")
+    if fixed:
+        taken = " ".join(f"{_flag(name)} {value:g}" for name, (value,) in fixed.items())
+        _warn(f"taking {taken}, as in the fitted data.")
+    return values | fixed
 
 
 def _flag(column: str) -> str:
@@ -139,12 +152,19 @@ def _fitted(model: "Model", folder: Path, city: str | None, form: str | None) ->
         return None
     fit = choose_fit(fits, factors, city or ALL, form)
     if model.name == "psr_speed":
-        own = factors[(factors["city"] == fit["city"]) & (factors["form"] == fit["form"])]
-        for objection in own["note"].dropna().unique():
-            _warn(f"this fit is {objection}.")
+        _warn_of_factors(factors[factors["city"] == fit["city"]], fit["form"], named=bool(form))
     if isinstance(fit["note"], str):
         _warn(f"about this fit: {fit['note']}.")
     return fit["city"], stored_curve(fit, coefficients, covariances)
+
+
+def _warn_of_factors(factors: "pd.DataFrame", form: str, named: bool) -> None:
+    for objection in factors.loc[factors["form"] == form, "note"].dropna().unique():
+        _warn(f"this fit is {objection}.")
+    at_three = factors[(factors["psr"] == 3) & factors["note"].isna()].set_index("form")["f_d"]
+    if not named and at_three.max() - at_three.min() > F_D_GAP:
+        listed = ", ".join(f"{name} {value:.3f}" for name, value in at_three.items())
+        _warn(f"the forms disagree on F_D at PSR 3: {listed}. Try --form; models.psr_speed.form sets the default.")
 
 
 def _model_tables(folder: Path) -> list["pd.DataFrame"]:

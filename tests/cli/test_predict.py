@@ -66,6 +66,17 @@ def test_published_models_make_lookup_tables(predict):
     assert (row["psr"], row["ci_low"]) == (pytest.approx(2.973, abs=1e-3), None) and "no interval" in warnings
 
 
+def test_an_input_that_never_varied_may_be_left_out(predict):
+    _, (row,), warnings = predict("bus-pce --published --green-ratio 0.25 --bus-percent 5 --volume-vph 1400")
+    assert (row["lanes"], row["cycle_s"], row["pce"]) == (4, 120, pytest.approx(1.44, abs=0.1))
+    assert "taking --lanes 4 --cycle-s 120" in warnings
+
+
+def test_forms_that_disagree_are_shown(predict):
+    assert "the forms disagree on F_D at PSR 3: " in predict("psr_speed --psr 2 --city Yazd")[2]
+    assert "disagree" not in predict("psr_speed --psr 2 --city Yazd --form linear")[2]
+
+
 @pytest.mark.parametrize(
     ("words", "status", "message"),
     [

@@ -107,6 +107,23 @@ def test_no_factor_is_chosen_unless_speed_rises(a, b):
     assert not factors.chosen.any() and factors.note.str.startswith("not for design").all()
 
 
+@pytest.mark.parametrize(
+    ("form", "chosen"),
+    [
+        ("best", ["exponential"]),
+        ("linear", ["linear"]),
+        ("exponential3", ["exponential3"]),
+        ("cubic", []),
+        ("published", []),
+    ],
+)
+def test_the_form_for_design_can_be_set_unless_its_speed_falls(form, chosen):
+    found = step("psr_speed", {"psr_speed": {"form": form}}, sites=SECTIONS, psr_sections=SECTIONS)
+    rows = found["pavement_factors"].query("chosen and psr == 3")
+    assert list(rows.form) == chosen
+    assert rows.note.str.startswith("chosen by its setting, though").any() == (form == "exponential3")
+
+
 def test_missing_speeds_are_a_stated_outcome():
     found = step("psr_speed", psr_sections=SECTIONS.assign(sms_kmh=np.nan))
     assert set(found) == {"model_fits"}
