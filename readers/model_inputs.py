@@ -16,6 +16,7 @@ from roadstudy.schemas.model_inputs import BUS_PCE_RUNS, FLOW
 from roadstudy.transforms.pce import d_pce_from_means
 
 _STREAM = ("flow_vph", "speed_kmh", "density_vpkm")
+_SMALLEST = 1e-6
 _MINUTES = re.compile(r"(\d+)[ _-]*min", re.IGNORECASE)
 _HOURLY = re.compile(r"vph|hour|/ ?h", re.IGNORECASE)
 _DELAYS = (
@@ -46,10 +47,11 @@ def _stream(rows: Rows) -> dict[str, Any]:
     missing = np.isnan(given)
     for name, values in zip(_STREAM, given, strict=True):
         rows.refuse(values < 0, name, "below 0")
+        rows.refuse((values > 0) & (values < _SMALLEST), name, "too near 0 to be a measurement")
     rows.refuse(missing.sum(axis=0) > 1, None, "needs two of flow, speed and density")
     rows.refuse((speed == 0) & (flow > 0), "speed_kmh", "speed 0 with traffic: the speed is missing")
     rows.refuse((density == 0) | ((flow == 0) & missing[2]), None, "no traffic, so no point of speed against density")
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         implied = np.array([speed * density, flow / density, flow / speed])
         ratios = (flow / implied[0])[rows.ok & (flow > 0) & ~missing.any(axis=0)]
     if len(ratios) and not 0.8 < (ratio := np.median(ratios)) < 1.25:
@@ -78,8 +80,10 @@ def _intervals_per_hour(rows: Rows) -> float:
 def _pce(rows: Rows) -> dict[str, Any]:
     percent, pce = rows.value("bus_percent"), rows.value("pce")
     base, mixed = (rows.value(delay.name) for delay in _DELAYS)
-    rows.refuse(~((percent > 0) & (percent <= 100)), "bus_percent", "must be above 0 and at most 100")
-    rows.refuse(np.isnan(pce) & ~((base > 0) & (mixed > 0)), "pce", "needs a PCE, or base and mixed delays above 0")
+    rows.refuse(~((percent > _SMALLEST) & (percent <= 100)), "bus_percent", "must be above 0 and at most 100")
+    rows.refuse(
+        np.isnan(pce) & ~((base > _SMALLEST) & (mixed > 0)), "pce", "needs a PCE, or base and mixed delays above 0"
+    )
     if rows.ok.any() and percent[rows.ok].max() <= 0.5:
         rows.intake.note("bus_percent is never above 0.5, which was read as half of one percent; write 5 for 5%")
     wanted = rows.ok & np.isnan(pce)

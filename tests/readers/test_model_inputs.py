@@ -66,3 +66,11 @@ def test_fractions_for_percent_are_noticed(read):
     assert (
         "write 5 for 5%" in read(read_bus_pce, "green_ratio,bus_percent,volume_vph,pce\n0.3,0.05,900,2\n")[1].notes[0]
     )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_number_that_would_overflow_costs_its_row(read):
+    frame, reading = read(read_flow, "flow_vph,speed_kmh,density\n1200,60,\n100,1e-320,\n100,50,1e-320\n")
+    assert len(frame) == 1 and list(reading.quarantine.reason) == ["too near 0 to be a measurement"] * 2
+    frame, reading = read(read_bus_pce, "g/c,bus %,volume,d0,dt\n0.3,5,900,40,42\n0.3,5,900,1e-320,42\n")
+    assert list(frame.pce) == pytest.approx([2]) and len(reading.quarantine) == 1
