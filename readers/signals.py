@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from roadstudy.readers.contract import Reading, Upload
+from roadstudy.readers.design_sheets import layout_of, read_design
 from roadstudy.readers.rows import Rows
-from roadstudy.readers.segments import layout_of, read_design
 from roadstudy.readers.values.labels import compass_of, direction_of
 from roadstudy.readers.values.text import as_texts, words
 from roadstudy.schemas.signals import SIGNAL_GROUPS

@@ -5,10 +5,28 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from roadstudy.schemas.columns import NOTE, ORIGIN, Column, Table
+from roadstudy.schemas.design import (
+    BUS_SHARE,
+    FACTOR_COLUMNS,
+    GRADE,
+    INCOMPLETE,
+    INPUT_ORIGINS,
+    LEVELS,
+    LOS,
+    PCES,
+    PHF,
+    STAND_IN,
+    TRUCK_SHARE,
+    amount,
+    share,
+    signed,
+    size,
+    whole,
+    word,
+)
 from roadstudy.schemas.sections import Section
 
 SITE_FACTS: tuple[Column, ...] = ()
-LEVELS = ("A", "B", "C", "D", "E")
 TERRAINS = ("level", "rolling", "mountainous")
 SEGMENT_TYPES = ("basic", "merge", "diverge", "weaving", "multilane", "two_lane", "ramp")
 LAYOUT_TYPES = ("mainline", "on_ramp", "off_ramp")
@@ -34,49 +52,7 @@ class CapacitySettings(Section):
     jam_density_pc_km_ln: float = Field(118, gt=30, description="Density of a standing queue (190 pc/mi/ln)")
 
 
-def amount(name: str, meaning: str, unit: str, *aka: str) -> Column:
-    return Column(name, "float", meaning, unit, nullable=True, minimum=0, aka=aka)
-
-
-def size(name: str, meaning: str, unit: str, *aka: str) -> Column:
-    return Column(name, "float", meaning, unit, nullable=True, above=0, aka=aka)
-
-
-def share(name: str, meaning: str, *aka: str, minimum: float = 0) -> Column:
-    return Column(name, "float", meaning, nullable=True, minimum=minimum, maximum=1, aka=aka)
-
-
-def whole(name: str, meaning: str, low: int, high: int, *aka: str) -> Column:
-    return Column(name, "int", meaning, nullable=True, minimum=low, maximum=high, aka=aka)
-
-
-def word(name: str, meaning: str, allowed: tuple[str, ...], *aka: str) -> Column:
-    return Column(name, "text", meaning, nullable=True, allowed=allowed, aka=aka)
-
-
-def signed(name: str, meaning: str, unit: str = "", *aka: str) -> Column:
-    return Column(name, "float", meaning, unit, nullable=True, aka=aka)
-
-
-GRADE = Column(
-    "grade_percent",
-    "float",
-    "Uphill is positive",
-    "%",
-    True,
-    -30,
-    30,
-    aka=("grade", "grade pct", "slope", "شیب", "الميل"),
-)
-TRUCK_SHARE = share("truck_share", "Trucks, of all vehicles", "trucks", "heavy share", "heavy vehicles", "سهم کامیون")
-BUS_SHARE = share("bus_share", "Buses, of all vehicles", "buses", "سهم اتوبوس")
-PHF = share("phf", "Peak-hour factor", "peak hour factor", "ضریب ساعت اوج", "معامل ساعة الذروة", minimum=0.25)
-PCES = tuple(
-    size(f"{vehicle}_pce", f"Passenger cars per {vehicle}, in place of the table's", "", f"pce {vehicle}")
-    for vehicle in ("truck", "bus", "rv")
-)
 SEGMENT_ID = Column("segment_id", "text", "The segment", aka=("segment", "id", "section", "link", "قطعه", "القطاع"))
-INCOMPLETE = Column("incomplete", "bool", "A row that belongs with this one was quarantined", nullable=True)
 _SIDES = ("on", "off")
 
 _IDENTITY = (
@@ -92,10 +68,19 @@ _IDENTITY = (
     word("target_los", "What `lanes_needed` designs for", LEVELS, "design los"),
 )
 _ROAD = (
-    whole("lanes", "Lanes in one direction", 1, 12, "number of lanes", "تعداد خط", "عدد الحارات"),
+    whole(
+        "lanes", "Lanes in one direction", 1, 12, "number of lanes", "lanes per direction", "تعداد خط", "عدد الحارات"
+    ),
     size("length_km", "Length of the segment", "km", "segment length", "طول", "الطول"),
     size("lane_width_m", "Width of a lane", "m", "عرض خط", "عرض الحارة"),
-    amount("clearance_m", "From the lane's edge to an obstruction", "m", "lateral clearance", "فاصله مانع"),
+    amount(
+        "clearance_m",
+        "From the lane's edge to an obstruction",
+        "m",
+        "lateral clearance",
+        "right clearance",
+        "فاصله مانع",
+    ),
     whole("obstruction_sides", "Sides with an obstruction", 0, 2, "sides"),
     amount("shoulder_m", "Usable shoulder; the mean of both", "m", "shoulder width", "عرض شانه"),
     size("design_speed_kmh", "Design speed", "km/h", "سرعت طرح", "السرعة التصميمية"),
@@ -104,7 +89,7 @@ _ROAD = (
     word("terrain", "General terrain", TERRAINS, "منطقه", "توپوگرافی", "التضاريس"),
     GRADE,
     size("grade_length_km", "Length of the grade", "km", "طول شیب"),
-    word("median", "Of a multilane road", ("divided", "undivided"), "میانه"),
+    word("median", "Of a multilane road", ("divided", "undivided"), "میانه", "divided"),
     word("environment", "Of a multilane road", ("rural", "suburban"), "area", "area type"),
     share("no_passing_share", "Of a two-lane road's length", "no passing", "no passing zones", "سبقت ممنوع"),
     size("capacity_vph", "In place of the computed capacity (hcm2010)", "veh/h", "گنجایش", "ظرفیت", "السعة"),
@@ -113,7 +98,10 @@ _ROAD = (
     amount("rain_mmh", "Rainfall", "mm/h", "rainfall", "باران"),
 )
 _TRAFFIC = (
-    amount("volume_vph", "Entering on the mainline; both ways if two-lane", "veh/h", "demand", "flow", "حجم", "الحجم"),
+    amount("volume_vph", "Entering on the mainline; both ways if two-lane", "veh/h", "demand", "flow", "حجم", "الحجم",
+           "flow rate", "demand volume", "hourly volume", "peak hour volume", "freeway volume", "freeway flow",
+           "mainline volume", "mainline flow", "dhv", "ddhv"),
+    amount("aadt", "Both ways; without `volume_vph`, the volume is this times K and D", "veh/day", "adt"),
     size("growth_factor", "Multiplies every volume", ""),
     PHF,
     TRUCK_SHARE,
@@ -122,16 +110,20 @@ _TRAFFIC = (
     *PCES,
     share("driver_factor", "1 for regular drivers, down to 0.75", "fp", "driver population factor", minimum=0.5),
     share("k_factor", "Design hour over AADT", "k", minimum=0.01),
-    share("d_factor", "The heavier direction's share", "d", "directional split", "توزیع جهتی", minimum=0.5),
+    share("d_factor", "The heavier direction's share", "d", "directional split", "توزیع جهتی", "split",
+          "peak direction", "directional distribution", minimum=0.5),
     share("upgrade_share", "Traffic going uphill on a two-lane grade; default: D", "uphill share"),
-)
+)  # fmt: skip
 _RAMP = (
-    amount("ramp_volume_vph", "On the ramp", "veh/h", "ramp demand", "ramp flow", "حجم رابط"),
+    amount("ramp_volume_vph", "On the ramp", "veh/h", "ramp demand", "ramp flow", "حجم رابط", "ramp vph",
+           "on ramp volume", "off ramp volume"),
     whole("ramp_lanes", "Lanes of the ramp", 1, 2),
     word("ramp_side", "Side of the freeway", ("right", "left")),
-    size("ramp_ffs_kmh", "Free-flow speed of the ramp", "km/h", "ramp speed"),
+    size("ramp_ffs_kmh", "Free-flow speed of the ramp", "km/h", "ramp speed", "ramp free flow speed"),
     amount("speed_change_lane_m", "Acceleration or deceleration lane", "m", "acceleration lane", "deceleration lane",
-           "accel lane", "decel lane", "accel length", "decel length"),
+           "accel lane", "decel lane", "accel length", "decel length", "acceleration length", "deceleration length",
+           "acceleration lane length", "deceleration lane length", "accel lane length", "decel lane length",
+           "aux length"),
     amount("second_lane_m", "The second such lane of a two-lane ramp", "m"),
     amount("meter_vph", "Rate of the on-ramp's meter", "veh/h", "metering rate", "ramp meter"),
     word("upstream_ramp", "The neighbouring ramp upstream", _SIDES),
@@ -168,21 +160,6 @@ SEGMENTS = Table(
     (*_IDENTITY, *_ROAD, *_TRAFFIC, *_RAMP, *_WEAVE, INCOMPLETE, *ORIGIN),
 )
 
-LOS = word("los", "Level of service", (*LEVELS, "F"))
-STAND_IN = Column("stand_in", "bool", "Rests on a value that stands in for one lost from the source")
-INPUT_ORIGINS = (
-    word("inputs_measured", "Inputs taken from surveys, comma-separated", ()),
-    word("inputs_given", "Inputs taken from the upload", ()),
-    word("inputs_default", "Inputs that were assumed", ()),
-)
-FACTOR_COLUMNS = (
-    Column("name", "text", "The input or factor; its name carries its unit"),
-    signed("value", "If it is a number"),
-    word("text", "If it is a word", ()),
-    Column("origin", "text", "Where it came from", allowed=("measured", "given", "default", "table", "computed")),
-    word("source", "The survey, table or formula", ()),
-    STAND_IN,
-)
 _DENSITY = amount("density_pc_km_ln", "Null for hcm1985, which grades by flow", "pc/km/ln")
 _PLACE = (
     whole("sequence", "Order along the facility, from 1", 1, 1_000_000),

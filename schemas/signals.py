@@ -2,7 +2,8 @@
 
 from pydantic import Field, model_validator
 
-from roadstudy.schemas.capacity import (
+from roadstudy.schemas.columns import DATE, NOTE, ORIGIN, SITE_ID, Column, Table
+from roadstudy.schemas.design import (
     BUS_SHARE,
     FACTOR_COLUMNS,
     GRADE,
@@ -19,7 +20,6 @@ from roadstudy.schemas.capacity import (
     whole,
     word,
 )
-from roadstudy.schemas.columns import DATE, NOTE, ORIGIN, SITE_ID, Column, Table
 from roadstudy.schemas.sections import Section
 
 SITE_FACTS: tuple[Column, ...] = (
@@ -63,21 +63,20 @@ SIGNAL_GROUPS = Table(
         word("peak", "Which of the counted peak hours; default: day", ("day", "am", "pm"), "period"),
         word("survey_site_id", "The site of this group's headway and speed surveys, if not the signal's", ()),
         amount("flow_pcuh", "Demand in passenger-car units", "pcu/h", "flow", "demand", "pcu", "تردد", "حجم"),
-        amount(
-            "volume_vph", "Demand in vehicles, in place of `flow_pcuh`", "veh/h", "flow vph", "flow veh/h", "vehicles"
-        ),
+        amount("volume_vph", "Demand in vehicles, in place of `flow_pcuh`", "veh/h", "vehicles"),
         TRUCK_SHARE,
         BUS_SHARE,
         share("left_share", "Left turners, of `volume_vph`", "left turn share"),
         *PCES[:2],
         PHF,
-        size("saturation_pcuh", "Of the whole group", "pcu/h", "saturation flow", "saturation flow pcuh", "تردد اشباع"),
+        size("saturation_pcuh", "Of the whole group", "pcu/h", "saturation flow", "sat flow", "تردد اشباع"),
         whole("lanes", "Lanes in the group", 1, 12, "تعداد خط"),
         size("width_m", "Width of the whole group", "m", "approach width", "عرض"),
         GRADE,
         size("turn_radius_m", "Of an exclusive turning lane", "m", "radius", "turning radius", "شعاع گردش"),
         amount("intergreen_s", "From this phase's green to the next: amber and all-red", "s", "زمان بین دو سبز"),
         amount("amber_s", "Amber after this phase", "s", "yellow", "زمان زرد"),
+        amount("all_red_s", "All-red after the amber, in place of `intergreen_s`", "s", "red clearance", "تمام قرمز"),
         amount("lost_s", "Start and end loss of this phase", "s", "lost time", "زمان تلف شده"),
         size("speed_kmh", "Approach speed, for the amber", "km/h", "approach speed"),
         size("crossing_m", "Width of the junction to clear, for the amber", "m", "crossing width", "junction width"),

@@ -4,6 +4,7 @@ from roadstudy.pipelines.declarations import Kind, Step
 from roadstudy.schemas import capacity as tables
 from roadstudy.schemas.fits import PAVEMENT_FACTORS
 from roadstudy.schemas.headways import PCE_ESTIMATES
+from roadstudy.schemas.ledger import aside_of
 from roadstudy.schemas.pavement import PSR_SECTIONS
 from roadstudy.schemas.speeds import SPEED_SUMMARY
 from roadstudy.schemas.volume import CLASS_MIX, PEAK_HOURS, VOLUME_SUMMARY
@@ -28,7 +29,7 @@ STEPS = (
     Step(
         "capacity",
         compute="transforms.capacity.step:compute",
-        inputs=(tables.SEGMENTS,),
+        inputs=(tables.SEGMENTS, aside_of(tables.SEGMENTS)),
         outputs=(
             tables.SEGMENT_LOS,
             tables.SERVICE_VOLUMES,

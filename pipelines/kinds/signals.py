@@ -3,6 +3,7 @@
 from roadstudy.pipelines.declarations import Kind, Step
 from roadstudy.schemas import signals as tables
 from roadstudy.schemas.headways import PCE_ESTIMATES, SATURATION_FLOW
+from roadstudy.schemas.ledger import aside_of
 from roadstudy.schemas.speeds import SPEED_SUMMARY
 from roadstudy.schemas.turning import TURNING_COUNTS, TURNING_INTERVALS, TURNING_PEAK_CLASSES, TURNING_PEAK_HOURS
 from roadstudy.schemas.volume import CLASS_MIX, PEAK_HOURS, VOLUME_HOURLY, VOLUME_SUMMARY
@@ -23,7 +24,7 @@ STEPS = (
     Step(
         "signal_timing",
         compute="transforms.signals.step:compute",
-        inputs=(tables.SIGNAL_GROUPS,),
+        inputs=(tables.SIGNAL_GROUPS, aside_of(tables.SIGNAL_GROUPS)),
         outputs=(tables.SIGNAL_SUMMARY, tables.SIGNAL_TIMING, tables.SIGNAL_LOS, tables.SIGNAL_FACTORS),
         lookups=(
             *(TURNING_PEAK_HOURS, TURNING_PEAK_CLASSES, SATURATION_FLOW, PCE_ESTIMATES),

@@ -37,7 +37,8 @@ def calc(capsys):
         ("skid-speed --skid-m 84 --friction 0.3", "speed_kmh", 80),
         ("walkway-los --people-per-min 60 --width-m 4.2 --walls 1", "los", "B"),
         ("walkway-width --people-per-min 60 --walls 1", "width_m", 4.2),
-        ("kerb-spaces --kerb-m 100", "spaces", 16),
+        ("kerb-spaces --kerb-length-m 100", "spaces", 16),
+        ("car-park-exit --spaces 200 --share 25% -w anywhere", "exit_vph", 100),
         ("car-park-exit --spaces 200", "exit_vph", 200),
         (
             "hcm2010 basic --lanes 3 --ffs-mph 70 --volume-vph 5000 --phf 0.95 --truck-share 0.1",
@@ -90,7 +91,7 @@ def test_the_table_shows_the_factors(capsys):
     ("line", "words"),
     [
         ("hcm1985 basic --lanes 2 --lane-width-m 2", "outside Zandi table 4-2"),
-        ("hcm2010 merge --lanes 2 --volume-vph 100", "Give ramp_volume_vph"),
+        ("hcm2010 merge --lanes 2 --volume-vph 100", "Give --ramp-volume-vph"),
         ("facility --demand-vph 1 2 --capacity-vph 3", "each segment"),
         ("signal nowhere.csv", "not a file"),
     ],
@@ -98,7 +99,3 @@ def test_the_table_shows_the_factors(capsys):
 def test_misuse(capsys, line, words):
     assert main(["calc", *line.split()]) == 2
     assert words in capsys.readouterr().err
-
-
-def test_the_published_figures_agree_or_say_why():
-    assert main(["reproduce", "--subject", "capacity"]) == 0

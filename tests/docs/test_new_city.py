@@ -1,4 +1,4 @@
-"""docs/new-city.md, run block by block. A `text` block is the output of the command before it."""
+"""The examples in the pages on models and design. A `text` block is the output of the command before it."""
 
 import re
 import shlex
@@ -14,6 +14,13 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def run_commands(page):
+    lines = [line for language, text in blocks(page) if language == "sh" for line in text.splitlines()]
+    assert lines
+    for line in lines:
+        assert main(shlex.split(line)[1:]) == 0, line
 
 
 def cells(text, number=float):
@@ -37,7 +44,7 @@ def test_newtown_recovers_its_coefficients(tmp_path, monkeypatch, capsys):
         else:
             assert cells(printed) == cells(text, roughly)
 
-    workspace = Workspace("newtown")
+    workspace = Workspace(tmp_path / "newtown")
     found = workspace.table("model_coefficients").query("city == 'Newtown'").set_index(["form", "term"]).estimate
     truth = {
         ("linear", "a"): 58,
@@ -50,6 +57,32 @@ def test_newtown_recovers_its_coefficients(tmp_path, monkeypatch, capsys):
     assert {key: found[key] for key in truth} == pytest.approx(truth, rel=0.03)
     factors = workspace.table("pavement_factors").query("city == 'Newtown' and chosen and psr >= 1")
     assert list(factors.f_d) == pytest.approx(list((58 + 7 * factors.psr) / 93), abs=0.015)
+
+    monkeypatch.chdir("newtown")
+    run_commands("models.md")
+    (sql,) = (text for language, text in blocks("models.md") if language == "sql")
+    assert workspace.query(sql).form[0] == "linear"
+
+
+def test_the_commands_of_the_calc_page():
+    run_commands("calc.md")
+
+
+def test_the_sheets_of_the_design_pages(lake_of):
+    pages = {"capacity": "segments", "freeway-facilities": "segments", "signals": "signals"}
+    sheets = {
+        f"{kind}/{page}.csv": text
+        for page, kind in pages.items()
+        for language, text in blocks(f"{page}.md")
+        if language == "csv"
+    }
+    workspace = lake_of(sheets)
+    assert workspace.table("uploads").message.isna().tolist() == [True] * 3
+    segments = workspace.table("segment_los")
+    cut = segments.query("facility == 'ring'").sort_values("sequence")
+    assert list(cut.segment_id) == ["main.1", "market+river", "main.3", "airport", "main.5"]
+    assert list(segments.segment_id[segments.los.isna()]) == ["east-road"]
+    assert workspace.table("signal_los").saturation_pcuh.dropna().tolist() == [1250, 1300]
 
 
 def test_the_python_example_of_the_models_page(capsys):

@@ -54,5 +54,44 @@ def test_a_groups_name_gives_its_approach_and_movements(tmp_path, name, approach
 
 
 def test_rows_beside_a_refused_one_are_marked(tmp_path):
-    text = "site_id,phase,lane_group,flow_pcuh\nA,1,N,100\nA,2,E,-5\nB,1,N,100\nB,1,N,100\nC,1,N,1\nC,1,N,2\n"
-    assert [row["incomplete"] for row in rows(signals, tmp_path, text)] == [True, True, False, False, True, True]
+    text = "site_id,phase,lane_group,flow_pcuh\nA,1,N,100\nA,2,E,-5\nB,1,N,100\nB,1,N,100\nC,1,N,1\nC,2,E,few\n"
+    assert [row["incomplete"] for row in rows(signals, tmp_path, text)] == [True, True, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "name", "value"),
+    [
+        ("demand_vph", "900", "volume_vph", 900),
+        ("flow_pcph", "900", "volume_vph", 900),
+        ("Volume (veh/h/ln)", "900", "volume_vph", 2700),
+        ("capacity_pcphpl", "2000", "capacity_vph", 6000),
+        ("ramp_flow_vph", "300", "ramp_volume_vph", 300),
+        ("obstruction_sides", "Both", "obstruction_sides", 2),
+        ("directional_split", "40/60", "d_factor", 0.6),
+        ("K (%)", "9", "k_factor", 0.09),
+        ("k_factor", "0.09", "k_factor", 0.09),
+        ("grade_length_km", "0", "grade_length_km", None),
+        ("divided", "FALSE", "median", "undivided"),
+    ],
+)
+def test_a_segments_inputs_as_engineers_write_them(tmp_path, header, cell, name, value):
+    (row,) = rows(segments, tmp_path, f"segment_id,lanes,{header}\nA,3,{cell}\n")
+    assert row[name] == approx(value)
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "value"),
+    [
+        ("flow_vph", "volume_vph", 900),
+        ("Flow (veh/h)", "volume_vph", 900),
+        ("volume_pcuh", "flow_pcuh", 900),
+        ("Volume (pcu/h)", "flow_pcuh", 900),
+        ("flow", "flow_pcuh", 900),
+        ("saturation_flow_vph", "saturation_pcuh", 900),
+        ("saturation_flow_vphpl", "saturation_pcuh", 1800),
+        ("Sat flow (pcu/h per lane)", "saturation_pcuh", 1800),
+    ],
+)
+def test_the_unit_of_a_signals_flow_decides_its_column(tmp_path, header, name, value):
+    (row,) = rows(signals, tmp_path, f"site_id,phase,lane_group,lanes,{header}\nA,1,N,2,900\n")
+    assert row[name] == value

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from roadstudy.schemas.capacity import LEVELS
+from roadstudy.schemas.design import LEVELS
 from roadstudy.transforms import hcm1985
 from roadstudy.transforms.capacity.road import (
     Demand,
@@ -17,8 +17,10 @@ from roadstudy.transforms.capacity.road import (
     weave,
     weave_length_m,
 )
+from roadstudy.transforms.handbook.checks import OutOfRange
 from roadstudy.transforms.handbook.inputs import Found, Inputs
-from roadstudy.transforms.handbook.working import OutOfRange, Working
+from roadstudy.transforms.handbook.levels import TOLERANCE
+from roadstudy.transforms.handbook.working import Working
 from roadstudy.transforms.hcm1985.factors import ServiceFlows, scaled
 
 _IDEAL = "max_service_flow_pc_h_ln"
@@ -39,6 +41,8 @@ def _ramp(inputs: Inputs, surface: Surface) -> Road:
 
 def _two_lane(inputs: Inputs, surface: Surface) -> Road:
     heavy = _heavy(inputs)
+    if "shoulder_m" not in inputs and "clearance_m" in inputs:
+        inputs.found = {**inputs.found, "shoulder_m": Found(inputs.get("clearance_m"), "clearance_m", "computed")}
     short = heavy.terrain is not None and (heavy.grade_length_km or 1) < 1
     if (heavy.grade_percent or 0) <= -3:
         raise OutOfRange("A two-lane grade is analysed uphill: give grade_percent above 0, with upgrade_share.")
@@ -68,7 +72,7 @@ def _junction(kind: str, inputs: Inputs, surface: Surface) -> Road:
         capacity = (basic.flows_vph["E"] or 0) * surface.factor
         working = Working({key: f for key, f in basic.working.factors.items() if key[1] not in LEVELS})
         working.notes += basic.working.notes
-        if sum(demand) > capacity * (1 + 1e-9):
+        if sum(demand) > capacity * (1 + TOLERANCE):
             return Graded("F", capacity, working)
         cars = lanes * basic.working.value(_IDEAL, "E") / capacity
         scale = cars * sum(demand) / sum(hourly) if sum(hourly) else 0

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from roadstudy.schemas.capacity import LEVELS
+from roadstudy.schemas.design import LEVELS
 from roadstudy.schemas.units import KM_PER_MILE, M_PER_FOOT
 from roadstudy.transforms import hcm2010
 from roadstudy.transforms.capacity.road import (
@@ -23,8 +23,9 @@ from roadstudy.transforms.capacity.road import (
     weave,
     weave_length_m,
 )
+from roadstudy.transforms.handbook.checks import OutOfRange
 from roadstudy.transforms.handbook.inputs import Inputs
-from roadstudy.transforms.handbook.working import Factor, OutOfRange, Working
+from roadstudy.transforms.handbook.working import Factor, Working
 from roadstudy.transforms.hcm2010.basic import (
     Operation,
     clearance_loss_mph,

@@ -1,14 +1,17 @@
 """Every result of a set of `segments` rows, as rows by table. A segment that cannot be analysed costs only itself."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from roadstudy.schemas.capacity import LAYOUT_TYPES, LEVELS, CapacitySettings
-from roadstudy.transforms.capacity.rows import FLOW_RATES, MISSING_ROW, Piece, Row, Survey, pieces_of, versions
+from roadstudy.schemas.capacity import LAYOUT_TYPES, CapacitySettings
+from roadstudy.schemas.design import LEVELS
+from roadstudy.transforms.capacity.piece import Piece, Survey
+from roadstudy.transforms.capacity.rows import FLOW_RATES, MISSING_ROW, pieces_of, versions, with_junctions
 from roadstudy.transforms.capacity.scenarios import as_facility_segment, places, run_scenarios
 from roadstudy.transforms.capacity.segment import PavementCurve, analyse, method_of, provenance, published_pavement
-from roadstudy.transforms.handbook.working import OutOfRange
+from roadstudy.transforms.handbook.checks import OutOfRange
+from roadstudy.transforms.handbook.working import Row
 
 Tables = dict[str, list[Row]]
 _Segment = dict[int | None, Row]
@@ -22,10 +25,10 @@ class Context:
     """By site."""
 
 
-def segment_results(rows: Iterable[Row], context: Context) -> Tables:
+def segment_results(rows: Sequence[Row], context: Context) -> Tables:
     """`rows` have no blanks, and stand in the order of their upload."""
     by_segment = defaultdict(list)
-    for row in rows:
+    for row in with_junctions(rows):
         by_segment[row["segment_id"]].append(row)
     groups: dict[tuple[bool, str], list[_Segment]] = defaultdict(list)
     for name, own_rows in by_segment.items():

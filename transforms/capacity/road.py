@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from roadstudy.transforms.handbook.checks import OutOfRange
 from roadstudy.transforms.handbook.inputs import Inputs
-from roadstudy.transforms.handbook.working import OutOfRange, Working
+from roadstudy.transforms.handbook.levels import TOLERANCE
+from roadstudy.transforms.handbook.working import Working
 
 
 class Demand(NamedTuple):
@@ -85,12 +87,14 @@ def ramp_demand(inputs: Inputs, kind: str) -> tuple[Demand, float]:
     mainline, ramp = volume(inputs, "volume_vph"), volume(inputs, "ramp_volume_vph")
     if kind == "merge":
         return Demand(mainline, ramp), 0
-    if ramp > mainline * (1 + 1e-9):
+    if ramp > mainline * (1 + TOLERANCE):
         raise OutOfRange("ramp_volume_vph is above volume_vph, which includes the traffic that leaves.")
     return Demand(mainline), ramp
 
 
 def weave(inputs: Inputs) -> Weave:
+    if "ramp_to_freeway_vph" not in inputs and "freeway_to_ramp_vph" not in inputs:
+        raise OutOfRange("A weave needs its movements: ramp_to_freeway_vph, freeway_to_ramp_vph and volume_vph.")
     entering, leaving = volume(inputs, "ramp_to_freeway_vph"), volume(inputs, "freeway_to_ramp_vph")
     if "freeway_to_freeway_vph" in inputs:
         through = volume(inputs, "freeway_to_freeway_vph")

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from roadstudy.schemas.capacity import CapacitySettings
 from roadstudy.schemas.units import KM_PER_MILE
+from roadstudy.transforms.capacity.piece import Piece
 from roadstudy.transforms.capacity.road import Demand
-from roadstudy.transforms.capacity.rows import Piece, Row
 from roadstudy.transforms.capacity.segment import PavementCurve, method_of, prepare
-from roadstudy.transforms.handbook.working import OutOfRange
+from roadstudy.transforms.handbook.checks import OutOfRange
+from roadstudy.transforms.handbook.working import Row
 from roadstudy.transforms.hcm2010 import FacilitySegment, analyse_facility
 from roadstudy.transforms.hcm2010.basic import DENSITY_LIMITS
 from roadstudy.transforms.hcm2010.facility import FacilityState, SegmentState

@@ -4,23 +4,26 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from roadstudy.schemas.capacity import LEVELS, CapacitySettings
+from roadstudy.schemas.capacity import CapacitySettings
+from roadstudy.schemas.design import LEVELS
+from roadstudy.schemas.fits import F_D_GAP
 from roadstudy.schemas.units import KM_PER_MILE
 from roadstudy.transforms.capacity import by_1985, by_2010
+from roadstudy.transforms.capacity.piece import UNSPLIT_TYPES
 from roadstudy.transforms.capacity.road import Demand, Graded, Road, Surface, mainline_demand
 from roadstudy.transforms.capacity.surface import pavement_factor, rain_factor, resurfacing_gain_vph
+from roadstudy.transforms.handbook.checks import OutOfRange
 from roadstudy.transforms.handbook.inputs import Inputs
 from roadstudy.transforms.handbook.levels import TOLERANCE, largest_scales
-from roadstudy.transforms.handbook.working import Factor, OutOfRange, Working
+from roadstudy.transforms.handbook.working import Factor, Row, Working
 from roadstudy.transforms.hcm1985.factors import scaled
 from roadstudy.transforms.hcm2010 import daily_service_volume_vpd
 
 BUILDERS = {"hcm1985": by_1985.BUILDERS, "hcm2010": by_2010.BUILDERS}
 PavementCurve = Callable[[float], Factor]
-Row = dict[str, Any]
 _LABELS = (
     *("segment_id", "time_step", "method", "type", "facility", "position_km", "length_km", "target_los", "lanes"),
-    *("site_id", "direction", "ramp_site_id", "meter_vph", "incomplete"),
+    *("site_id", "direction", "ramp_site_id", "meter_vph", "incomplete", "aadt"),
 )
 _ONLY_1985 = ("design_speed_kmh", "obstruction_sides", "minimum_length_m", "weaving_speed_kmh")
 
@@ -106,6 +109,11 @@ def _surface(inputs: Inputs, curve: PavementCurve) -> Surface:
     if pavement is None and "psr" in inputs:
         inputs.working.add(curve(inputs.get("psr")))
         pavement = inputs.working.value("pavement_factor")
+        if abs(pavement - (published := pavement_factor(psr=inputs.get("psr")))) > F_D_GAP:
+            inputs.working.note(
+                f"The fitted F_D is {pavement:.3f} where the published line gives {published:.3f}. Compare the forms "
+                "in pavement_factors, and choose one with models.psr_speed.form."
+            )
     rain = inputs.get("rain_mmh")
     wet = inputs.working.computed("rain_factor", rain_factor(rain_mmh=rain), "0.92 - 0.006 R/0.25") if rain else 1
     if pavement is not None and pavement <= 0:
@@ -194,8 +202,7 @@ def _levels(
     inputs: Inputs, prepared: Prepared, flows: Mapping[str, float | None], needed: Mapping[str, int | None]
 ) -> list[Row]:
     k_factor = inputs.get("k_factor")
-    # A two-lane road's flows cover both directions already, and a ramp has only one.
-    d_factor = 1 if inputs.given.get("type") in ("two_lane", "ramp") else inputs.get("d_factor")
+    d_factor = 1 if inputs.given.get("type") in UNSPLIT_TYPES else inputs.get("d_factor")
     rows = []
     for level in LEVELS:
         row: Row = {"los": level, "lanes_needed": needed.get(level), "stand_in": inputs.working.uses_stand_in(level)}

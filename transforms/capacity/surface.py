@@ -1,7 +1,7 @@
 """The pavement and rain factors (Behbahani and Abtahi)."""
 
 from roadstudy.schemas.fits import PUBLISHED_SPEED_LINE
-from roadstudy.transforms.handbook.working import OutOfRange, not_negative, positive, shares
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, positive, shares
 
 
 def pavement_factor(*, psr: float) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.schemas.vocabulary import ALL, BOTH, UNDATED, UNKNOWN
-from roadstudy.transforms.capacity.rows import MIX
+from roadstudy.transforms.capacity.piece import MIX
 from roadstudy.transforms.capacity.segment import PavementCurve, published_pavement
 from roadstudy.transforms.handbook.inputs import Found
 from roadstudy.transforms.handbook.working import Factor, Working
@@ -148,13 +148,6 @@ class Surveys:
 def latest(rows: pd.DataFrame, column: str, order: str = "study") -> dict[str, Any] | None:
     known = rows[rows[column].notna()].to_dict("records")
     return max(known, key=lambda row: (row[order] != UNDATED, row[order]), default=None)
-
-
-def given_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """An upload's rows in their own order, without blanks."""
-    ordered = frame.astype({"path": "str", "sheet": "str"}).sort_values(["path", "sheet", "line"], kind="stable")
-    cells = ordered.drop(columns=["path", "sheet", "line", "derived"]).dropna(axis="columns", how="all")
-    return [{name: value for name, value in row.items() if pd.notna(value)} for row in cells.to_dict("records")]
 
 
 def _interpolated(ratings: Any, factors: Any, source: str) -> PavementCurve:

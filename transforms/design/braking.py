@@ -2,8 +2,9 @@
 
 import math
 
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, positive
 from roadstudy.transforms.handbook.tables import table
-from roadstudy.transforms.handbook.working import OutOfRange, Working, not_negative, positive
+from roadstudy.transforms.handbook.working import Working
 
 
 def wet_friction(*, speed_kmh: float) -> float:

@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any, TypeVar
 
 from roadstudy.schemas.units import KM_PER_MILE, M_PER_FOOT
-from roadstudy.transforms.handbook.working import Factor, Origin, OutOfRange, Working
+from roadstudy.transforms.handbook.checks import OutOfRange
+from roadstudy.transforms.handbook.working import Factor, Origin, Working
 
 Result = TypeVar("Result")
 US_SUFFIXES = {

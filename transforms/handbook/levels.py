@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from roadstudy.schemas.capacity import LEVELS
+from roadstudy.schemas.design import LEVELS
 
 TOLERANCE = 1e-9
 """A value that is on a limit but for rounding error is within it."""

@@ -7,7 +7,8 @@ from functools import cache
 from importlib.resources import files
 
 from roadstudy.schemas.vocabulary import ALL
-from roadstudy.transforms.handbook.working import Factor, OutOfRange, Working
+from roadstudy.transforms.handbook.checks import OutOfRange
+from roadstudy.transforms.handbook.working import Factor, Working
 
 Key = float | str
 

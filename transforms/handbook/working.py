@@ -1,18 +1,13 @@
 """The record of a calculation: each input and factor, where it came from, and what to beware of."""
 
-import math
-from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
-from roadstudy.schemas.errors import UsageError
 from roadstudy.schemas.vocabulary import ALL
 
+Row = dict[str, Any]
+"""A row of an upload or of a result, without its blanks."""
 Origin = Literal["measured", "given", "default", "table", "computed"]
-
-
-class OutOfRange(UsageError):
-    """An input is missing, or lies outside what the method or its table covers."""
 
 
 @dataclass(frozen=True)
@@ -70,28 +65,3 @@ class Working:
             for origin in ("measured", "given", "default")
         }
         return {name: text or None for name, text in (names | {"note": " ".join(self.notes)}).items()}
-
-
-def positive(**values: float | None) -> None:
-    for name, value in values.items():
-        if value is not None and not 0 < value < math.inf:
-            raise OutOfRange(f"{name} is {value:g}; it must be above 0.")
-
-
-def not_negative(**values: float | None) -> None:
-    for name, value in values.items():
-        if value is not None and not 0 <= value < math.inf:
-            raise OutOfRange(f"{name} is {value:g}; it must be 0 or more.")
-
-
-def shares(**values: float) -> None:
-    """Parts of one whole."""
-    not_negative(**values)
-    if sum(values.values()) > 1 + 1e-9:
-        raise OutOfRange(f"{' + '.join(values)} is {sum(values.values()):g}. Shares are fractions: 15% is 0.15.")
-
-
-def one_of(choices: Collection[object], **values: object) -> None:
-    for name, value in values.items():
-        if value not in choices:
-            raise OutOfRange(f"{name} is {value}; the method covers {', '.join(map(str, choices))}.")

@@ -5,7 +5,7 @@
 'C'
 """
 
-from roadstudy.transforms.handbook.working import OutOfRange
+from roadstudy.transforms.handbook.checks import OutOfRange
 from roadstudy.transforms.hcm1985.factors import HeavyVehicles, ServiceFlows
 from roadstudy.transforms.hcm1985.highways import freeway, multilane, ramp
 from roadstudy.transforms.hcm1985.junctions import ramp_junction, weaving_lanes_needed, weaving_los

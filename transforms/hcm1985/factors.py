@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from roadstudy.schemas.capacity import LEVELS, TERRAINS
+from roadstudy.schemas.capacity import TERRAINS
+from roadstudy.schemas.design import LEVELS
 from roadstudy.schemas.vocabulary import ALL
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, one_of, positive, shares
 from roadstudy.transforms.handbook.levels import level_within
 from roadstudy.transforms.handbook.tables import Printed, table
-from roadstudy.transforms.handbook.working import OutOfRange, Working, not_negative, one_of, positive, shares
+from roadstudy.transforms.handbook.working import Working
 from roadstudy.transforms.pce import heavy_vehicle_factor
 
 IDEAL_LANE_M = 3.65

@@ -1,8 +1,9 @@
 """Basic freeway segments, multilane roads and ramp roadways, in one direction."""
 
-from roadstudy.schemas.capacity import LEVELS
+from roadstudy.schemas.design import LEVELS
+from roadstudy.transforms.handbook.checks import one_of, positive
 from roadstudy.transforms.handbook.tables import table
-from roadstudy.transforms.handbook.working import Working, one_of, positive
+from roadstudy.transforms.handbook.working import Working
 from roadstudy.transforms.hcm1985.factors import (
     CARS_ONLY,
     IDEAL_CLEARANCE_M,

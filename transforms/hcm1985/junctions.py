@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from roadstudy.schemas.capacity import LEVELS
+from roadstudy.schemas.design import LEVELS
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, one_of, positive, shares
 from roadstudy.transforms.handbook.levels import level_within
 from roadstudy.transforms.handbook.tables import table
-from roadstudy.transforms.handbook.working import OutOfRange, Working, not_negative, one_of, positive, shares
+from roadstudy.transforms.handbook.working import Working
 
 _RAMP_INFLUENCE_M = 1200
 

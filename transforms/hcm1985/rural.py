@@ -2,9 +2,10 @@
 
 import math
 
-from roadstudy.schemas.capacity import LEVELS
+from roadstudy.schemas.design import LEVELS
+from roadstudy.transforms.handbook.checks import OutOfRange, positive, shares
 from roadstudy.transforms.handbook.tables import Printed, table
-from roadstudy.transforms.handbook.working import OutOfRange, Working, positive, shares
+from roadstudy.transforms.handbook.working import Working
 from roadstudy.transforms.hcm1985.factors import (
     CARS_ONLY,
     IDEAL_CLEARANCE_M,

@@ -5,7 +5,7 @@
 'C'
 """
 
-from roadstudy.transforms.handbook.working import OutOfRange
+from roadstudy.transforms.handbook.checks import OutOfRange
 from roadstudy.transforms.hcm2010.basic import (
     basic_segment,
     daily_service_volume_vpd,

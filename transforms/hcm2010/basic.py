@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from roadstudy.schemas.capacity import LEVELS, TERRAINS
+from roadstudy.schemas.capacity import TERRAINS
+from roadstudy.schemas.design import LEVELS
 from roadstudy.schemas.units import M_PER_FOOT
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, one_of, positive, shares
 from roadstudy.transforms.handbook.levels import TOLERANCE, level_within
-from roadstudy.transforms.handbook.working import Factor, OutOfRange, Working, not_negative, one_of, positive, shares
+from roadstudy.transforms.handbook.working import Factor, Working
 from roadstudy.transforms.pce import heavy_vehicle_factor
 
 DENSITY_LIMITS = (11, 18, 26, 35, 45)

@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, positive
 from roadstudy.transforms.handbook.levels import TOLERANCE, level_within
-from roadstudy.transforms.handbook.working import OutOfRange, not_negative, positive
 from roadstudy.transforms.hcm2010.basic import DENSITY_LIMITS
 
 _CAPACITY_DENSITY = DENSITY_LIMITS[-1]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from roadstudy.transforms.handbook.working import OutOfRange, one_of, positive
+from roadstudy.transforms.handbook.checks import OutOfRange, one_of, positive
 
 RAMP_INFLUENCE_FT = 1500
 WEAVE_INFLUENCE_FT = 500

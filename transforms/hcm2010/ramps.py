@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, one_of, positive
 from roadstudy.transforms.handbook.levels import TOLERANCE, level_within
-from roadstudy.transforms.handbook.working import OutOfRange, Working, not_negative, one_of, positive
+from roadstudy.transforms.handbook.working import Working
 from roadstudy.transforms.hcm2010.basic import Operation, curve_for
 from roadstudy.transforms.hcm2010.layout import RAMP_INFLUENCE_FT
 

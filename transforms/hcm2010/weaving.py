@@ -2,8 +2,9 @@
 
 import math
 
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, one_of, positive
 from roadstudy.transforms.handbook.levels import TOLERANCE, level_within
-from roadstudy.transforms.handbook.working import OutOfRange, Working, not_negative, one_of, positive
+from roadstudy.transforms.handbook.working import Working
 from roadstudy.transforms.hcm2010.basic import Operation, curve_for, require_freeway_lanes
 
 _DENSITY_LIMITS = {"freeway": (10, 20, 28, 35), "multilane": (12, 24, 32, 36)}

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, one_of, positive
 from roadstudy.transforms.handbook.tables import table
-from roadstudy.transforms.handbook.working import OutOfRange, Working, not_negative, one_of, positive
+from roadstudy.transforms.handbook.working import Working
 
 _COUNTED_AS = {"bus": "bus", "motorcycle": "motorcycle", "bicycle": "bicycle"} | dict.fromkeys(
     ("truck", "heavy", "minibus", "rv"), "truck"

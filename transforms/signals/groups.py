@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 
+from roadstudy.transforms.handbook.checks import OutOfRange, shares
 from roadstudy.transforms.handbook.inputs import Inputs
-from roadstudy.transforms.handbook.working import Factor, OutOfRange, shares
+from roadstudy.transforms.handbook.working import Factor
 from roadstudy.transforms.signals.flows import (
     passenger_car_units,
     saturation_flow_pcuh,

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from roadstudy.schemas.signals import SignalSettings
+from roadstudy.schemas.vocabulary import ALL
 from roadstudy.transforms.delay import hcm2010_delay_s, signal_capacity_vph, webster_delay_s
+from roadstudy.transforms.handbook.checks import OutOfRange
 from roadstudy.transforms.handbook.inputs import Inputs
 from roadstudy.transforms.handbook.levels import TOLERANCE
-from roadstudy.transforms.handbook.working import OutOfRange, Working
+from roadstudy.transforms.handbook.working import Row, Working
 from roadstudy.transforms.signals.groups import Counted, design_flow_pcuh, group_saturation_pcuh
 from roadstudy.transforms.signals.timing import (
     LEAST_AMBER_S,
@@ -22,7 +24,6 @@ from roadstudy.transforms.signals.timing import (
     webster_timing,
 )
 
-Row = dict[str, Any]
 _SHORT_GREEN_S = 5
 _LABELS = ("site_id", "phase", "lane_group", "approach", "movements", "peak", "survey_site_id", "lanes", "incomplete")
 
@@ -112,7 +113,14 @@ def _phase(groups: Sequence[Group], remarks: Working) -> Phase:
     ]
     amber = _agreed(groups, "amber_s", remarks, None if needed else LEAST_AMBER_S)
     amber = max(needed) if amber is None else amber
-    intergreen = _agreed(groups, "intergreen_s", remarks, amber) or 0
+    all_red = _agreed(groups, "all_red_s", remarks)
+    intergreen = _agreed(groups, "intergreen_s", remarks, amber if all_red is None else None)
+    if intergreen is None:
+        intergreen = amber + (all_red or 0)
+    elif all_red is not None and not math.isclose(intergreen, amber + all_red, abs_tol=0.05):
+        remarks.note(
+            f"Phase {groups[0].key['phase']}: amber and all_red_s do not add up to intergreen_s, which is used."
+        )
     if needed and intergreen < max(needed):
         remarks.note(f"Phase {groups[0].key['phase']} needs {max(needed):.1f} s to stop or clear, over its intergreen.")
     lost = _agreed(groups, "lost_s", remarks, USUAL_LOST_S) or 0
@@ -213,5 +221,5 @@ def _summary(timing: Timing, longest: float, served: Sequence[tuple[float, Row]]
 
 def _remark_on_overlaps(groups: Sequence[Group], remarks: Working) -> None:
     names = [(group.key["lane_group"], group.inputs.given.get("movements")) for group in groups]
-    if repeated := sorted({name for name, movements in names if names.count((name, movements)) > 1}):
+    if repeated := sorted({name for name, movements in names if names.count((name, movements)) > 1} - {ALL}):
         remarks.note(f"A group in several phases is timed for its row's whole flow in each: {', '.join(repeated)}.")

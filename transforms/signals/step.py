@@ -6,24 +6,28 @@ from collections.abc import Sequence
 import pandas as pd
 
 from roadstudy.schemas.settings import Settings
+from roadstudy.schemas.signals import SIGNAL_GROUPS
 from roadstudy.schemas.turning import CROSSING, LEFT, RIGHT, U_TURN
 from roadstudy.schemas.vocabulary import ALL
-from roadstudy.transforms.capacity.surveys import Founds, Surveys, given_rows, latest
+from roadstudy.transforms.capacity.surveys import Founds, Surveys, latest
 from roadstudy.transforms.handbook.inputs import Found, Inputs
-from roadstudy.transforms.handbook.working import Factor
+from roadstudy.transforms.handbook.sheets import marked_rows
+from roadstudy.transforms.handbook.working import Factor, Row
 from roadstudy.transforms.signals.groups import Counted
-from roadstudy.transforms.signals.plan import Group, Row, plan_signal
+from roadstudy.transforms.signals.plan import Group, plan_signal
 
 _LETTERS = {LEFT: "L", U_TURN: "L", RIGHT: "R"}
 _Claims = dict[tuple[str, str], int]
 """The lanes of each group of an approach, by its name and movements."""
 
 
-def compute(*, signal_groups: pd.DataFrame, settings: Settings, **lookups: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def compute(
+    *, signal_groups: pd.DataFrame, signal_groups_aside: pd.DataFrame, settings: Settings, **lookups: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
     surveys = Surveys(lookups, settings.capacity.pce_methods)
     by_site = defaultdict(list)
     tables: dict[str, list[Row]] = defaultdict(list)
-    for row in given_rows(signal_groups):
+    for row in marked_rows(signal_groups, signal_groups_aside, SIGNAL_GROUPS, "site_id"):
         by_site[row["site_id"]].append(row)
     for site, rows in by_site.items():
         groups = [_group(row, rows, surveys) for row in rows]

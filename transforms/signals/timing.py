@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, positive
 from roadstudy.transforms.handbook.levels import TOLERANCE, level_within
-from roadstudy.transforms.handbook.working import OutOfRange, not_negative, positive
 
 LEAST_AMBER_S = 3.0
 USUAL_LOST_S = 2.0

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from roadstudy.transforms.handbook.working import OutOfRange, not_negative, positive
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, positive
 
 HOURS_NEEDED = 8
 

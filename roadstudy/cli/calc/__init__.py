@@ -2,10 +2,13 @@
 
 import argparse
 import json
+import re
+from collections.abc import Sequence
 
 from roadstudy.cli.calc import formulas, roads, signals
-from roadstudy.cli.calc.options import Sections
+from roadstudy.cli.calc.options import Sections, flag
 from roadstudy.cli.output import print_rows
+from roadstudy.transforms.handbook.checks import OutOfRange
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +18,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    sections: Sections = arguments.calculate(arguments)
+    try:
+        sections: Sections = arguments.calculate(arguments)
+    except OutOfRange as error:
+        raise OutOfRange(_with_flags(str(error), arguments.inputs)) from None
     if arguments.format == "json":
         print(json.dumps(sections, ensure_ascii=False, indent=1))
         return 0
@@ -30,6 +36,11 @@ def run(arguments: argparse.Namespace) -> int:
             )
         print(end="\n" if rows else "")
     return 0
+
+
+def _with_flags(message: str, inputs: Sequence[str]) -> str:
+    """The methods name their inputs as columns. A name of one word may be just that word, so it stays."""
+    return re.sub(r"\b[a-z]+_\w+", lambda name: flag(name[0]) if name[0] in inputs else name[0], message)
 
 
 def _says_something(rows: list[dict[str, object]], name: str) -> bool:

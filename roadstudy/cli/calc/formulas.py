@@ -7,13 +7,16 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from roadstudy.cli.calc.options import Sections, add_flags, add_method, factor_rows, given, number_for
-from roadstudy.schemas.capacity import LEVELS, SEGMENTS, amount, share, signed, size, whole, word
+from roadstudy.schemas.capacity import SEGMENTS
+from roadstudy.schemas.columns import Column
+from roadstudy.schemas.design import LEVELS, amount, signed, size, whole, word
 from roadstudy.schemas.signals import SIGNAL_GROUPS
 from roadstudy.schemas.units import KM_PER_MILE, M_PER_FOOT
-from roadstudy.transforms import capacity, design, hcm2010, signals
-from roadstudy.transforms.design.kerbside import design_flow, effective_width_m
+from roadstudy.transforms import capacity, design, hcm2010, parking, signals
+from roadstudy.transforms.design.walkways import design_flow, effective_width_m
+from roadstudy.transforms.handbook.checks import OutOfRange
 from roadstudy.transforms.handbook.inputs import Inputs, metric_twin
-from roadstudy.transforms.handbook.working import Factor, OutOfRange
+from roadstudy.transforms.handbook.working import Factor
 from roadstudy.transforms.hcm2010.basic import clearance_loss_mph, lane_width_loss_mph, nominal_lane_ft
 from roadstudy.transforms.signals.flows import grade_factor
 
@@ -39,11 +42,10 @@ _COLUMNS = {
         word("los", "Level of service to design for", LEVELS),
         whole("walls", "Sides that have a wall", 0, 2),
         amount("wall_margin_m", "Width that people leave beside a wall", "m"),
-        amount("kerb_m", "Length of the kerb", "m"),
-        amount("unusable_m", "Of that, driveways, stops and corners", "m"),
-        size("space_m", "Length of a parallel space", "m"),
+        amount("kerb_length_m", "Usable kerb: without driveways, stops and corners", "m"),
+        size("space_length_m", "Length of a parallel space", "m"),
         amount("spaces", "Spaces in the car park", ""),
-        share("emptied_share", "Share that must be able to leave"),
+        Column("share", "float", "Share that must be able to leave", above=0, maximum=1),
         size("within_min", "In this time", "min"),
         amount("service_flow_vph", "Service flow, one way", "veh/h"),
         size("capacity_vph", "Capacity on a perfect, dry pavement", "veh/h"),
@@ -78,6 +80,10 @@ def _walkway_width(inputs: Inputs) -> Result:
     if "people_per_min_m" not in inputs:
         inputs.working.add(Factor("people_per_min_m", design_flow(inputs.get("los", "B")), "table", "Zandi table 7-2"))
     return {"width_m": inputs.bind(design.walkway_width_m)()}
+
+
+def _kerb_spaces(inputs: Inputs) -> Result:
+    return {"spaces": int(inputs.bind(parking.kerb_spaces)())}
 
 
 def _graded_flow(function: Callable[..., float], inputs: Inputs) -> Result:
@@ -135,8 +141,8 @@ _FORMULAS: dict[str, tuple[str, Callable[..., Any], str | Callable[[Inputs], Res
     "skid-speed": ("speed from skid marks", design.speed_from_skid_kmh, "speed_kmh"),
     "walkway-los": ("a walkway's level of service", design.walkway_los, _walkway_los),
     "walkway-width": ("the width that a walkway needs", design.walkway_width_m, _walkway_width),
-    "kerb-spaces": ("parallel parking spaces along a kerb", design.kerb_spaces, "spaces"),
-    "car-park-exit": ("the flow that a car park's exits must carry", design.car_park_exit_vph, "exit_vph"),
+    "kerb-spaces": ("parallel parking spaces along a kerb", parking.kerb_spaces, _kerb_spaces),
+    "car-park-exit": ("the flow that a car park's exits must carry", parking.exit_flow_needed_vph, "exit_vph"),
 }
 
 

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from roadstudy.cli import add_workspace_option
 from roadstudy.schemas.columns import Column
 from roadstudy.transforms.handbook.inputs import US_SUFFIXES, is_ordinary
 from roadstudy.transforms.handbook.working import Working
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     Methods: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
 
 Sections = dict[str, list[dict[str, Any]]]
-_UNITS = "Shares are fractions. A flag in metric units has a US twin: --lane-width-ft, --ffs-mph, --ramps-per-mi."
+_UNITS = "A share is a fraction, or ends in a percent sign. A metric flag has a US twin: --lane-width-ft, --ffs-mph."
 
 
 def add_method(
@@ -22,7 +23,8 @@ def add_method(
         name, help=summary.replace("%", "%%"), description=summary, epilog=_UNITS, allow_abbrev=False
     )
     parser.add_argument("--format", choices=("table", "json"), default="table")
-    parser.set_defaults(calculate=calculate)
+    add_workspace_option(parser)
+    parser.set_defaults(calculate=calculate, inputs=())
     return parser
 
 
@@ -53,7 +55,8 @@ def flag(name: str) -> str:
 
 def number_for(column: Column, factor: float = 1) -> Callable[[str], float]:
     def number(text: str) -> float:
-        value = float(text) * factor
+        percent = text.endswith("%") and column.maximum == 1
+        value = float(text[:-1]) / 100 if percent else float(text) * factor
         faults = {
             "a number of ordinary size": not is_ordinary(value),
             "a whole number": column.type == "int" and not value.is_integer(),

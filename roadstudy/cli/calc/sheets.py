@@ -12,7 +12,7 @@ from roadstudy.readers.contract import Upload
 from roadstudy.schemas.errors import UnreadableUpload, UsageError
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.source import load_source
-from roadstudy.transforms.capacity.surveys import given_rows
+from roadstudy.transforms.handbook.sheets import given_rows
 
 
 def read_sheet(path: Path, kind_name: str) -> list[dict[str, Any]]:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from roadstudy.cli.calc.options import Sections, add_flags, add_method, given, number_for
+from roadstudy.cli.calc.options import Sections, add_flags, add_method, flag, given, number_for
 from roadstudy.schemas.errors import UsageError
 from roadstudy.schemas.sections import parse_section
 from roadstudy.schemas.signals import SIGNAL_GROUPS, SITE_FACTS, SignalSettings
@@ -15,7 +15,7 @@ from roadstudy.transforms.handbook.inputs import Inputs
 if TYPE_CHECKING:
     from roadstudy.cli.calc.options import Methods
 
-_TIMES = ("intergreen_s", "amber_s", "lost_s", "cycle_s", "speed_kmh", "crossing_m")
+_TIMES = ("intergreen_s", "amber_s", "all_red_s", "lost_s", "cycle_s", "speed_kmh", "crossing_m")
 _CLASSES = tuple(name for name in CLASSES if name not in ("pedestrian", UNCLASSIFIED))
 _flow = number_for(SIGNAL_GROUPS["flow_pcuh"])
 
@@ -35,9 +35,7 @@ def add_methods(methods: "Methods") -> None:
     for name, field in SignalSettings.model_fields.items():
         if name.endswith("_s"):
             meaning = f"{field.description}; default: {field.default}"
-            parser.add_argument(
-                f"--{name.replace('_', '-')}", type=float, default=field.default, metavar="N", help=meaning
-            )
+            parser.add_argument(flag(name), type=float, default=field.default, metavar="N", help=meaning)
 
     parser = add_method(methods, "warrants", "the three volume warrants for a signal", _warrants)
     hourly = {

@@ -39,6 +39,8 @@ east,hcm2010,basic,,2,A,E,,,,
 both,,two-lane,,,A,,,,,
 merge,hcm2010,merge,,2,A,N,R,,,
 nowhere,hcm2010,basic,,2,Z,,,,,
+g1,hcm2010,basic,g,2,,,,,3000,
+g2,hcm2010,basic,g,2,,,,,3000,
 f1,hcm2010,basic,f,2,,,,,3000,
 f2,hcm2010,basic,f,2,,,,15,3000,
 """
@@ -49,6 +51,10 @@ J,2,SB left,1,,,,
 J,10,EB,1,4,,,
 K,1,N,1,3.5,,,
 K,2,E,1,3.5,,,
+Y,1,N,,,,500,1600
+Y,2,E,,,,400,1600
+Z,1,N,,,,500,1600
+Z,2,E,,,,400,1600
 X,1,N,,,,500,1600
 X,2,E,,,,many,1600
 """
@@ -60,6 +66,10 @@ def one(tmp_path_factory):
     files = {"counts/a.csv": COUNTS, "counts/k.csv": CROSSROADS, "turning/j.csv": TURNING, "headways/j.csv": HEADWAYS}
     files |= {"segments/s.csv": SEGMENTS, "signals/s.csv": SIGNALS, "pavement/a.csv": "site_id,psr\nA,4\n"}
     files["speeds/a.csv"] = "site_id,direction,speed_kmh\n" + "A,N,96\n" * 120
+    files["segments/rival.csv"] = "segment_id,facility,lanes,volume_vph\ng2,g,3,3000\n"
+    for name, site in (("rival", "Y"), ("better", "Z")):
+        files[f"signals/{name}.csv"] = f"site_id,phase,lane_group,flow_pcuh,saturation_pcuh\n{site},2,E,300,1600\n"
+    files["signals/better.csv.toml"] = "priority = 1\n"
     files["sites/j.csv"] = "site_id,major_road,major_lanes\nJ,N-S,2\n"
     for name, text in files.items():
         (root / "raw" / name).parent.mkdir(parents=True, exist_ok=True)
@@ -104,7 +114,13 @@ def test_a_quarantined_row_stops_only_what_it_is_part_of(one):
     assert one("segment_los", segment_id="f1")["los"] == "C"
     assert "quarantined" in one("facility_los", facility="f")["note"]
     assert one("signal_summary", site_id="X")["status"] == "incomplete"
-    assert "surprise" in one("uploads", kind="segments")["message"]
+    assert "surprise" in one("uploads", path="raw/segments/s.csv")["message"]
+
+
+def test_so_does_a_conflict_between_uploads_unless_one_wins(one):
+    assert "quarantined" in one("facility_los", facility="g")["note"]
+    assert one("signal_summary", site_id="Y")["status"] == "incomplete"
+    assert one("signal_summary", site_id="Z")["flow_ratio_sum"] == approx(800 / 1600)
 
 
 def test_a_signal_takes_its_flows_from_turning_counts(one):

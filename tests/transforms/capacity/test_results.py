@@ -19,6 +19,7 @@ from roadstudy.schemas.signals import (
 from roadstudy.schemas.validation import faulty_rows
 from roadstudy.transforms.capacity.results import Context, segment_results
 from roadstudy.transforms.handbook.inputs import Found, Inputs
+from roadstudy.transforms.handbook.working import Factor
 from roadstudy.transforms.signals.plan import Group, plan_signal
 
 MILE, FOOT = 1.609344, 0.3048
@@ -35,6 +36,49 @@ def results(*rows, survey=lambda *_: {}, **settings):
 def alone(row, **more):
     tables = results(row, **more)
     return tables["segment_los"][0], {level["los"]: level for level in tables["service_volumes"]}
+
+
+def test_a_volume_from_aadt():
+    road = {"aadt": 40000.0, "k_factor": 0.1, "d_factor": 0.6}
+    counted = {"survey": lambda *_: {"volume_vph": Found(100, "a count")}}
+    assert alone(FREEWAY | road, **counted)[0]["volume_vph"] == approx(2400)
+    assert alone(road | {"type": "two_lane"})[0]["volume_vph"] == approx(4000)
+    assert "needs k_factor and d_factor" in alone(FREEWAY | {"aadt": 40000.0})[0]["note"]
+
+
+def test_a_ramp_without_a_mainline_is_its_junction():
+    ramp = FREEWAY | {"type": "on_ramp", "volume_vph": 2918, "speed_change_lane_m": 740 * FOOT}
+    row, _ = alone(ramp | {"ramp_volume_vph": 625})
+    assert (row["type"], row["density_pc_km_ln"] * MILE) == ("merge", approx(28.2, abs=0.05))
+    assert "needs a mainline" in alone(ramp)[0]["note"]
+
+
+def test_a_two_lane_roads_clearance_serves_as_its_shoulder():
+    capacities = [alone({"type": "two_lane", name: 0.0})[0]["capacity_vph"] for name in ("clearance_m", "shoulder_m")]
+    assert capacities == approx([2800 * 0.88] * 2)
+
+
+def test_a_fitted_pavement_factor_far_from_the_published_one_is_noted():
+    def note(factor):
+        context = Context(
+            schema.CapacitySettings(), pavement=lambda _: lambda _: Factor("pavement_factor", factor, "measured")
+        )
+        return segment_results([FREEWAY | {"segment_id": "s", "psr": 3, "volume_vph": 900}], context)["segment_los"][0][
+            "note"
+        ]
+
+    assert "0.996 where the published line gives 0.823" in note(0.996)
+    assert note(0.85) is None
+
+
+def test_amber_and_all_red_make_the_intergreen():
+    phases = [
+        {"phase": str(n), "flow_pcuh": flow, "saturation_pcuh": most}
+        for n, flow, most in ((1, 350, 1250), (2, 450, 1350))
+    ]
+    groups = [Group(Inputs(phase | {"lane_group": "all", "all_red_s": 4})) for phase in phases]
+    (summary,) = plan_signal(groups, SignalSettings())["signal_summary"]
+    assert (summary["lost_time_s"], summary["cycle_s"], summary["note"]) == (12, 60, None)
 
 
 def test_design_example_finds_its_lanes():

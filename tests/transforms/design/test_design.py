@@ -30,11 +30,6 @@ def test_walkways():
     )
 
 
-def test_parking_supply():
-    assert design.kerb_spaces(kerb_m=100, unusable_m=11) == 14
-    assert design.car_park_exit_vph(spaces=300) == 300
-
-
 def test_pavement_and_rain():
     assert [capacity.pavement_factor(psr=psr) for psr in (4, 3, 2, 1)] == approx([0.911, 0.823, 0.734, 0.645], abs=5e-4)
     assert [capacity.rain_factor(rain_mmh=rain) for rain in (0, 0.25, 2.5)] == approx([1, 0.914, 0.86])

@@ -1,11 +1,9 @@
-"""Walkways (Zandi 7-2) and parking supply (Zandi 5-6)."""
+"""Walkways (Zandi 7-2)."""
 
-import math
-
-from roadstudy.schemas.capacity import LEVELS
+from roadstudy.schemas.design import LEVELS
+from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, one_of, positive
 from roadstudy.transforms.handbook.levels import level_within
 from roadstudy.transforms.handbook.tables import table
-from roadstudy.transforms.handbook.working import OutOfRange, not_negative, one_of, positive
 
 WALL_MARGIN_M = 0.45
 """People keep this far from a wall."""
@@ -43,22 +41,6 @@ def effective_width_m(width_m: float, walls: int, wall_margin_m: float) -> float
     if not width > 1e-9:
         raise OutOfRange(f"A walkway of {width_m:g} m has no width left after the margins by its walls.")
     return width
-
-
-def kerb_spaces(*, kerb_m: float, unusable_m: float = 0, space_m: float = 6) -> int:
-    """Whole parallel spaces along a kerb, less its driveways, stops and corners."""
-    not_negative(kerb_m=kerb_m, unusable_m=unusable_m)
-    positive(space_m=space_m)
-    if unusable_m > kerb_m:
-        raise OutOfRange("unusable_m is longer than kerb_m.")
-    return math.floor((kerb_m - unusable_m) / space_m + 1e-9)
-
-
-def car_park_exit_vph(*, spaces: float, emptied_share: float = 0.5, within_min: float = 30) -> float:
-    """The flow that the exits must carry: a car park should be able to empty by half in half an hour."""
-    not_negative(spaces=spaces, emptied_share=emptied_share)
-    positive(within_min=within_min)
-    return spaces * emptied_share * 60 / within_min
 
 
 def _margins_m(walls: int, wall_margin_m: float) -> float:
