@@ -22,6 +22,8 @@ def test_every_difference_has_its_reason(capsys, tmp_path, monkeypatch):
         "Table 4-4, Khayyam, HCM: d2 at v 375 and c 310, s": "120.6",
         "Table 4-6, jomhouri_kooshesh_over_1: mean D-PCE, hcm base delay": "2.33",
         "Table 4-7, kamyab_ebadi_over: simulated PCE": "3.56",
+        "facility +10%, as printed: demand over capacity, segment 5": "1.124",
+        "facility +10% of the count: demand over capacity, segment 4": "1.027",
         "Chart 7, exponential: its p-value": "0.091",
         "The 132 runs, delay: saturation flow of four lanes, veh/h": "7252",
     }.items():

@@ -59,22 +59,23 @@ def _facility() -> Iterator[Figure]:
         at_capacity = 45 * (speed - curve.bend * (curve.capacity_pch - curve.breakpoint_pch) ** 2)
         name = f"capacity at {speed} mi/h, as 45 pc/mi/ln times the curve's last speed"
         yield Figure(HCM_NOTES, name, printed, at_capacity, tolerance=2, remark="The curves have rounded coefficients.")
-    demands, capacities = (3400, 3500, 3400, 4200, 4400), (4000, 4000, 4500, 4500, 4500)
-    twice = "The notes grow segments 4 and 5 from scenario 2's demands, to 4840 and 5060, which give 1.076 and 1.124."
+    counted, capacities = (3400, 3500, 3400, 4200, 4400), (4000, 4000, 4500, 4500, 4500)
     scenarios = (
-        ("as counted", 1, 0, ("0.850", "0.875", "0.756", "0.933", "0.978"), "4400"),
-        ("+200 veh/h", 1, 200, ("0.900", "0.925", "0.800", "0.978", "1.022"), "4500"),
-        ("+10%", 1.1, 0, ("0.935", "0.963", "0.831", "1.078", "1.120"), "4500"),
+        ("as counted", counted, ("0.850", "0.875", "0.756", "0.933", "0.978"), "4400"),
+        ("+200 veh/h", [demand + 200 for demand in counted], ("0.900", "0.925", "0.800", "0.978", "1.022"), "4500"),
+        ("+10%, as printed", (3740, 3850, 3740, 4840, 5060), ("0.935", "0.963", "0.831", "1.078", "1.120"), "4500"),
+        ("+10% of the count", [demand * 1.1 for demand in counted], ("",) * 5, ""),
     )
-    for name, factor, added, ratios, served in scenarios:
+    slip = "A misprint: the notes' own demands give this. Those are 10% over scenario 2's, not over the count."
+    for name, demands, ratios, served in scenarios:
         segments = [
-            hcm2010.FacilitySegment(segment_id=str(n), demand_vph=demand * factor + added, capacity_vph=most)
+            hcm2010.FacilitySegment(segment_id=str(n), demand_vph=demand, capacity_vph=most)
             for n, (demand, most) in enumerate(zip(demands, capacities, strict=True), 1)
         ]
         (state,) = hcm2010.analyse_facility([segments])
         for part, printed in zip(state.segments, ratios, strict=True):
             quantity = f"facility {name}: demand over capacity, segment {part.segment.segment_id}"
-            yield Figure(HCM_NOTES, quantity, printed, part.demand_ratio, twice if factor > 1 else "")
+            yield Figure(HCM_NOTES, quantity, printed, part.demand_ratio, slip if printed in ("1.078", "1.120") else "")
         yield Figure(HCM_NOTES, f"facility {name}: volume served, segment 5", served, state.segments[-1].served_vph)
 
 

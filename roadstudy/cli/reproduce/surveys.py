@@ -1,4 +1,4 @@
-"""Volumes and spot speeds, and reference examples for methods that their sources give without one."""
+"""Volumes and spot speeds, and check values for methods that their sources give without an example."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from roadstudy.transforms.pce import afandizadeh_pce
 from roadstudy.transforms.speeds import describe_speed_bins, describe_speeds
 from roadstudy.transforms.volume.peak_windows import peak_windows
 
-_EXAMPLE = "Reference example"
+_EXAMPLE = "Check value, unsourced"
 
 
 def figures() -> Iterator[Figure]:
