@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from typing import Protocol, TypeVar
 
 T = TypeVar("T")
@@ -65,6 +66,15 @@ def with_retries(work: Callable[[], T]) -> T:
                 raise
             time.sleep(pause_s)
     return work()
+
+
+def ahead(items: Iterator[T]) -> Iterator[T]:
+    """Make each item in another thread, while the one before it is used."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(lambda: list(islice(items, 1)))
+        while ready := coming.result():
+            coming = pool.submit(lambda: list(islice(items, 1)))
+            yield ready.pop()
 
 
 def batches(items: Iterable[T], weight: Callable[[T], float], most: float) -> Iterator[list[T]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from roadstudy.pipelines.declarations import Kind
 from roadstudy.pipelines.draft import Draft
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.outcome import Request
@@ -14,7 +15,7 @@ from roadstudy.schemas.errors import UsageError
 from roadstudy.schemas.ledger import QUARANTINE, aside_name, hashes_of
 from roadstudy.schemas.sections import did_you_mean
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import Source, load_source, source_files
+from roadstudy.schemas.source import FOLDER_SOURCE, Source, load_source, source_files
 from roadstudy.store.files import digest, file_hash
 from roadstudy.store.manifest import Part, UploadRecord
 from roadstudy.store.periods import grain_of, widen
@@ -86,9 +87,11 @@ def make_plan(
     _apply_withdrawals(request, uploads, plan)
 
     found = {read.name: read for read in _uploads_found(folders, settings, now)}
-    for name, record in uploads.items():
+    for name, record in list(uploads.items()):
         plan.ledger_changed |= record.present != (name in found)
         record.present = name in found
+        if not (record.present or record.sha256 or record.withdrawn):
+            del uploads[name]
     for name, read in found.items():
         known = uploads.get(name)
         if known is None:
@@ -103,9 +106,7 @@ def make_plan(
 
 def _uploads_found(folders: Folders, settings: Settings, now: Snapshot) -> Iterator[PlannedRead]:
     kinds = registry().kinds
-    recipes = {
-        name: digest(kind.version, settings.model_dump(include=set(kind.settings))) for name, kind in kinds.items()
-    }
+    recipes = {name: _recipe(kind, folders, settings) for name, kind in kinds.items()}
     settings_files = {folders.root / file for file in now.raw if file.endswith(".toml")}
     sources: dict[tuple[Path, ...], tuple[Source, str, str]] = {}
     for file, signed in sorted(now.raw.items()):
@@ -122,6 +123,22 @@ def _uploads_found(folders: Folders, settings: Settings, now: Snapshot) -> Itera
             rejection = f"it is not in the folder of a survey kind.{did_you_mean(kind, kinds)} "
             rejection += f"Move it to raw/<kind>/, one of: {', '.join(sorted(kinds))}."
         yield PlannedRead(file, kind, signed, digest(recipes.get(kind), source_digest, rejection), source, rejection)
+
+
+def _recipe(kind: Kind, folders: Folders, settings: Settings) -> str:
+    """Plates hashed under two keys would not match, so a new key reads them again."""
+    key = folders.key() if any(table.private for table in kind.observations) else None
+    return digest(kind.version, settings.model_dump(include=set(kind.settings)), key)
+
+
+def unused_settings_files(folders: Folders, now: Snapshot) -> list[str]:
+    """A misnamed source.toml would otherwise be passed over in silence, and a unit with it."""
+    own = {name for file in now.raw if not file.endswith(".toml") for name in (file, file.rpartition(".")[0])}
+    return [
+        f"{file} applies to no upload. Name it {FOLDER_SOURCE}, or after the file that it describes."
+        for file in sorted(now.raw)
+        if file.endswith(".toml") and not file.endswith(f"/{FOLDER_SOURCE}") and file.removesuffix(".toml") not in own
+    ]
 
 
 def _load_source(path: Path, folders: Folders) -> tuple[Source, str, str]:

@@ -33,6 +33,9 @@ def connect(folders: Folders, *, comments: bool = True) -> "duckdb.DuckDBPyConne
     try:
         return catalog.connect(catalog.definitions(folders.lake, tables, comments=comments))
     except duckdb.Error as error:
+        if comments:
+            # Until its next run, the lake of an earlier release may lack a column that has a comment.
+            return connect(folders, comments=False)
         raise _damaged(error) from None
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.executors import with_retries
+from roadstudy.pipelines.executors import ahead, with_retries
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.plan import PlannedRead
 from roadstudy.pipelines.registry import registry
@@ -26,6 +26,7 @@ from roadstudy.store.spool import spool
 from roadstudy.transforms.reconcile.repeats import is_derived
 
 _BUFFER_ROWS = 400_000
+_LARGE_BYTES = 100_000_000
 
 
 class Spooled(NamedTuple):
@@ -65,7 +66,8 @@ class ReadJob:
 
     def _read(self, planned: PlannedRead, buffer: "_Buffer") -> ReadOutcome:
         outcome = ReadOutcome(planned)
-        for frames in self._frames(outcome):
+        batches = self._frames(outcome)
+        for frames in ahead(batches) if planned.size > _LARGE_BYTES else batches:
             outcome.rows_read += sum(int((~is_derived(frame)).sum()) for frame in frames.values())
             buffer.add(frames)
         outcome.changed_meanwhile = signature(self.folders.root / planned.file) != planned.signature

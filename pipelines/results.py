@@ -10,7 +10,9 @@ from roadstudy.pipelines.registry import registry
 from roadstudy.pipelines.staleness import StepState, arguments_of
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.sites import SITES
+from roadstudy.schemas.vocabulary import ALL
 from roadstudy.store.files import digest
+from roadstudy.store.periods import widen
 
 if TYPE_CHECKING:
     from roadstudy.pipelines.computing import ComputeJob
@@ -20,6 +22,8 @@ class Results:
     def __init__(self, draft: Draft, settings: Settings) -> None:
         self._draft, self._settings, self._manifest = draft, settings, draft.manifest
         self.failures: list[str] = []
+        self._missing: set[tuple[str, str]] = set()
+        """Tables and periods that a failure has left without their rows."""
 
     def any_stale(self) -> bool:
         states = (StepState(step, self._manifest) for step in registry().steps.values())
@@ -32,11 +36,24 @@ class Results:
             work.sort(key=lambda item: -item[0].rows)
             jobs = [job for job, _, _ in work]
             for (job, state, stale), computed in zip(work, executor.map("compute results", jobs), strict=True):
-                # After a failure the old rows go too: they would pass for current ones.
-                self._draft.replace(state.outputs(set(job.periods)), computed.parts)
-                known = self._manifest.fingerprints.setdefault(job.step, {})
-                known.update({period: "" if computed.failure else stale[period] for period in job.periods})
-                self.failures += filter(None, [computed.failure])
+                if computed.failure:
+                    self.failures.append(computed.failure)
+                    self._give_up(state, set(job.periods))
+                else:
+                    self._draft.replace(state.outputs(set(job.periods)), computed.parts)
+                    known = self._manifest.fingerprints.setdefault(job.step, {})
+                    known.update({period: stale[period] for period in job.periods})
+
+    def _give_up(self, state: StepState, periods: set[str]) -> None:
+        """The old rows go, and so does all that rests on them: either would pass for a current result."""
+        self._draft.replace(state.outputs(periods), {})
+        self._manifest.fingerprints.setdefault(state.step.name, {}).update(dict.fromkeys(periods, ""))
+        self._missing |= {(table.name, period) for table in state.step.outputs for period in periods}
+
+    def _blocked(self, state: StepState) -> set[str]:
+        read = {table.name for table in (*state.step.inputs, *state.step.lookups)}
+        missing = {widen(period, state.step.grain) for table, period in self._missing if table in read}
+        return {period for period in state.periods if {period, widen(period, "year"), ALL} & missing}
 
     def _jobs(self, step: Step) -> Iterator[tuple["ComputeJob", StepState, dict[str, str]]]:
         from roadstudy.pipelines.computing import ComputeJob
@@ -47,7 +64,9 @@ class Results:
         self._draft.replace(state.outputs(gone), {})
         for period in gone:
             self._manifest.fingerprints.get(step.name, {}).pop(period, None)
-        stale = self._stale(state)
+        if blocked := self._blocked(state):
+            self._give_up(state, blocked)
+        stale = {period: mark for period, mark in self._stale(state).items() if period not in blocked}
         site_files = self._draft.paths(self._manifest.parts_of(SITES.name))
         for periods in batches(stale, state.rows, BATCH_ROWS):
             files = {

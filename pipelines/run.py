@@ -59,7 +59,11 @@ def _refresh_report(folders: Folders, result: RunResult) -> None:
 def _attempt(folders: Folders, request: Request, executor: Executor | None) -> RunResult | None:
     folders.lake.recover()
     now, seen = scan.look(folders), scan.recall(folders)
-    if not (request.full or request.withdraw or request.reinstate) and now.same_files(seen):
+    if (
+        not (request.full or request.withdraw or request.reinstate)
+        and now.same_files(seen)
+        and folders.key_file.exists()
+    ):
         return RunResult()
 
     from roadstudy.pipelines.update import Update

@@ -81,7 +81,13 @@ def _open_for_writing(root: Path, names: Iterable[str]) -> set[str]:
 def _walk(folder: Path, name: str, above: set[Path]) -> Iterator[tuple[str, str]]:
     if not folder.is_dir() or folder.resolve() in above:
         return
-    with os.scandir(folder) as entries:
+    try:
+        listing = os.scandir(folder)
+    except PermissionError:
+        # Listed as an upload, it is rejected with the reason, and the rest goes on.
+        yield name, signature(folder)
+        return
+    with listing as entries:
         for entry in entries:
             lowered = entry.name.lower()
             if lowered.startswith((".", "~$")) or lowered in _NOT_UPLOADS or lowered.endswith(_UNFINISHED):

@@ -1,12 +1,14 @@
 """One pass over a workspace in which something may have changed: plan, ingest, compute, publish."""
 
+from dataclasses import replace
+
 from roadstudy.pipelines import scan
 from roadstudy.pipelines.draft import Draft
 from roadstudy.pipelines.executors import Executor
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.ledger import ledger_row
 from roadstudy.pipelines.outcome import Request, RunResult
-from roadstudy.pipelines.plan import make_plan, shape_of
+from roadstudy.pipelines.plan import make_plan, shape_of, unused_settings_files
 from roadstudy.pipelines.registry import registry
 from roadstudy.pipelines.results import Results
 from roadstudy.schemas.ledger import UPLOADS
@@ -24,9 +26,14 @@ class Update:
         self._folders, self._now, self._seen = folders, now, seen
         self._settings = load_settings(folders.root)
         self._draft = Draft(folders.lake, folders.lake.manifest())
+        folders.make_key()
+        manifest_file = f"lake/{folders.lake.manifest_file.name}"
+        if now.lake.get(manifest_file) != seen.lake.get(manifest_file):
+            # A lake restored from a backup has not seen what the last run saw.
+            seen = replace(seen, raw={})
         self._plan = make_plan(folders, self._draft, self._settings, request, now, seen)
         self.found_damage = bool(self._plan.warnings)
-        self._result = RunResult(warnings=list(self._plan.warnings))
+        self._result = RunResult(warnings=[*self._plan.warnings, *unused_settings_files(folders, now)])
         self._unfinished: list[str] = []
 
     def run(self, executor: Executor | None) -> RunResult | None:
@@ -42,7 +49,6 @@ class Update:
     def _work(self, executor: Executor, results: Results) -> None:
         from roadstudy.pipelines.ingest import Ingest
 
-        self._folders.make_key()
         self._folders.lake.begin()
         self._leave_arriving_files()
         ingest = Ingest(self._folders, self._draft, self._settings, self._plan)

@@ -1,13 +1,15 @@
 """Settings files: unknown keys and wrong types become messages that say what to write."""
 
+import datetime
 import difflib
+import re
 import tomllib
 import typing
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from roadstudy.schemas.errors import UsageError
 
@@ -35,7 +37,23 @@ def _known_zone(name: str) -> str:
     return name
 
 
+def _either_calendar(value: object) -> object:
+    """No survey is from the 14th century: such a year is Jalali."""
+    if written := re.fullmatch(r"(1[34]\d\d)[-/](\d\d?)[-/](\d\d?)", str(value)):
+        from roadstudy.schemas.calendars import from_jalali
+
+        return from_jalali(*map(int, written.groups()))
+    return value
+
+
+def _short_weekday(value: object) -> object:
+    full = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+    return next((day[:3] for day in full if str(value).lower() in (day, day[:3])), value)
+
+
 TimeZone = Annotated[str, AfterValidator(_known_zone)]
+Date = Annotated[datetime.date, BeforeValidator(_either_calendar)]
+Weekday = Annotated[Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(_short_weekday)]
 
 
 def read_toml(path: Path, shown_as: str) -> dict[str, Any]:

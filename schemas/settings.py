@@ -1,6 +1,5 @@
 """`roadstudy.toml`."""
 
-import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -15,20 +14,19 @@ from roadstudy.schemas.operations import NightlySettings
 from roadstudy.schemas.parking import ParkingSettings
 from roadstudy.schemas.pavement import PavementSettings
 from roadstudy.schemas.quality import ScreeningSettings
-from roadstudy.schemas.sections import Section, TimeZone, parse_section, read_toml
+from roadstudy.schemas.sections import Date, Section, TimeZone, Weekday, parse_section, read_toml
 from roadstudy.schemas.signals import SignalSettings
 from roadstudy.schemas.speeds import SpeedSettings
 from roadstudy.schemas.volume import VolumeSettings
 
 SETTINGS_FILE = "roadstudy.toml"
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
 class Settings(Section):
     timezone: TimeZone = Field("UTC", description="The zone of local times, such as `Asia/Tehran`")
     calendar: Literal["gregorian", "jalali"] = Field("gregorian", description="What a year and a month are")
     weekend: tuple[Weekday, ...] = Field(("sat", "sun"), description="Days of the weekend")
-    holidays: tuple[datetime.date, ...] = Field((), description="Public holidays, as dates")
+    holidays: tuple[Date, ...] = Field((), description='Public holidays, such as `2025-03-21` or `"1404/01/01"`')
     units: Literal["metric", "us"] = Field("metric", description="How unlabelled numbers are read and results shown")
 
     volume: VolumeSettings = Field(default_factory=VolumeSettings)

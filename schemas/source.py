@@ -1,13 +1,11 @@
 """`source.toml` and `<file name>.toml`: what an upload does not say about itself."""
 
-import datetime
-import re
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import ConfigDict, Field, field_validator
 
-from roadstudy.schemas.sections import Section, TimeZone, parse_section, read_toml
+from roadstudy.schemas.sections import Date, Section, TimeZone, parse_section, read_toml
 
 FOLDER_SOURCE = "source.toml"
 
@@ -18,7 +16,7 @@ class Source(Section):
     site_id: str | None = Field(None, description="The site of every row")
     direction: str | None = Field(None, description="The direction of every row")
     study: str | None = Field(None, description="Separates repeat surveys of a site; default: the year")
-    date: datetime.date | None = Field(None, description="The date, for a file that has only times")
+    date: Date | None = Field(None, description="The date, for a file that has only times")
     timezone: TimeZone | None = Field(None, description="The zone of the file's times, if not the workspace's")
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="How to read 03/04/2024 or 03/04/24")
     speed_unit: Literal["kmh", "mph", "ms"] | None = Field(None, description="The unit of speeds")
@@ -52,15 +50,6 @@ class Source(Section):
     @classmethod
     def _one_or_many(cls, value: object) -> object:
         return value if isinstance(value, list | tuple | None) else [value]
-
-    @field_validator("date", mode="before")
-    @classmethod
-    def _either_calendar(cls, value: object) -> object:
-        """No survey is from the 14th century: such a year is Jalali."""
-        from roadstudy.schemas.calendars import from_jalali
-
-        written = re.fullmatch(r"(1[34]\d\d)[-/](\d\d?)[-/](\d\d?)", str(value))
-        return from_jalali(*map(int, written.groups())) if written else value
 
 
 def source_files(upload: Path, top: Path) -> list[Path]:

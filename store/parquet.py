@@ -1,7 +1,9 @@
 """Frames to and from Parquet, in the types that the table declares."""
 
+import bisect
 from collections.abc import Collection, Sequence
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -102,27 +104,48 @@ def _read_arrow(path: Path, wanted: Sequence[Column], sites: Collection[str] | N
         names = [column.name for column in wanted if column.name in stored]
         if sites is None:
             return file.read(names, use_threads=False)
-        index = stored.index("site_id")
-        groups = [
-            group
+        index, ordered, columns = stored.index("site_id"), sorted(sites), list(dict.fromkeys([*names, "site_id"]))
+        pieces = [
+            _of_sites(file.read_row_group(group, columns, use_threads=False), ordered)
             for group in range(metadata.num_row_groups)
-            if _may_hold(metadata.row_group(group).column(index).statistics, sites)
+            if _may_hold(metadata.row_group(group).column(index).statistics, ordered)
         ]
-        rows = file.read_row_groups(groups, list(dict.fromkeys([*names, "site_id"])), use_threads=False)
-        return rows.filter(pc.is_in(rows["site_id"], pa.array(sites, pa.string()))).select(names)
+        return pa.concat_tables(pieces or [file.read_row_groups([], columns)]).select(names)
 
 
-def _may_hold(statistics: Any, sites: Collection[str]) -> bool:
+def _may_hold(statistics: Any, ordered_sites: Sequence[str]) -> bool:
     if statistics is None or not statistics.has_min_max:
         return True
-    low, high = statistics.min, statistics.max
-    return any(low <= site <= high for site in sites)
+    return bisect.bisect_left(ordered_sites, statistics.min) < bisect.bisect_right(ordered_sites, statistics.max)
+
+
+def _of_sites(rows: pa.Table, sites: Sequence[str]) -> pa.Table:
+    labels = rows["site_id"].combine_chunks().dictionary_encode()
+    wanted = pc.is_in(labels.dictionary, pa.array(sites, pa.string())).take(labels.indices)
+    return rows if wanted.true_count == len(rows) else rows.filter(wanted)
 
 
 def _to_pandas(values: pa.ChunkedArray, column: Column) -> pd.Series:
+    if column.type == "label":
+        return pd.Series(_to_labels(values))
     if column.type == "date":
         values = values.cast(pa.timestamp("us"))
     return values.to_pandas(types_mapper=_PANDAS_TYPES.get if column.nullable else None)
+
+
+def _to_labels(values: pa.ChunkedArray) -> pd.Categorical:
+    """With sorted categories, and one pass over the codes."""
+    dictionaries = [chunk.dictionary.to_pylist() for chunk in values.chunks]
+    number = {label: code for code, label in enumerate(sorted(set(chain.from_iterable(dictionaries))))}
+    codes = np.zeros(len(values), np.min_scalar_type(-len(number) - 2))
+    start = 0
+    for chunk, labels in zip(values.chunks, dictionaries, strict=True):
+        if len(number) > 1 or chunk.null_count:
+            own = np.array([*map(number.get, labels), -1], codes.dtype)
+            indices = chunk.indices.fill_null(-1) if chunk.null_count else chunk.indices
+            codes[start : start + len(chunk)] = own.take(indices.to_numpy())
+        start += len(chunk)
+    return pd.Categorical.from_codes(codes, pd.Index(list(number), dtype="str"), validate=False)
 
 
 def _to_arrow(frame: pd.DataFrame, column: Column) -> Any:

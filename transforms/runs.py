@@ -49,6 +49,9 @@ class Groups:
         self.in_order = self._order is None
         self._starts = run_starts(self._sorted(codes))
         self.sizes = np.diff(self._starts, append=len(codes))
+        self._ids: Integers | None = None
+        # reduceat pays for each group, and bincount for each row.
+        self._small = len(codes) < 16 * len(self._starts)
         self.first_rows = self._starts if self._order is None else self._order[self._starts]
 
     def __len__(self) -> int:
@@ -58,7 +61,10 @@ class Groups:
         return np.asarray(np.asarray(values)[self.first_rows])
 
     def sum(self, values: ArrayLike) -> NDArray[Any]:
-        return self._reduce(np.add, values)
+        array = np.asarray(values)
+        if array.dtype == float and self._small:
+            return np.bincount(self.ids(), array, len(self)).astype(float, copy=False)
+        return self._reduce(np.add, array)
 
     def max(self, values: ArrayLike) -> NDArray[Any]:
         """Ignores NaN."""
@@ -69,7 +75,10 @@ class Groups:
         return self._reduce(np.fmin, values)
 
     def any(self, values: ArrayLike) -> NDArray[np.bool_]:
-        return self._reduce(np.logical_or, values)
+        found = np.zeros(len(self), bool)
+        if np.any(values):
+            found[self.ids()[np.asarray(values, bool)]] = True
+        return found
 
     def spread(self, per_group: ArrayLike) -> NDArray[Any]:
         """Each row's value of its group."""
@@ -82,7 +91,10 @@ class Groups:
 
     def ids(self) -> Integers:
         """Each row's group, from 0."""
-        return self.spread(np.arange(len(self)))
+        if self._ids is None:
+            self._ids = self.spread(np.arange(len(self)))
+            self._ids.flags.writeable = False
+        return self._ids
 
     def _sorted(self, values: ArrayLike) -> NDArray[Any]:
         array = np.asarray(values)

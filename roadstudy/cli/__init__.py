@@ -53,6 +53,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (RoadstudyError, OSError) as error:
         print(f"roadstudy: {error}", file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
+    except Exception as error:
+        if os.environ.get("ROADSTUDY_TRACEBACK"):
+            raise
+        advice = "Please report this; ROADSTUDY_TRACEBACK=1 shows where it happened."
+        print(f"roadstudy: unexpected {type(error).__name__}: {error}\n{advice}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("roadstudy: interrupted", file=sys.stderr)
         return 1

@@ -1,17 +1,19 @@
 """Settings of the process that make a run quicker. They are for the command line: a library should not impose them."""
 
+import atexit
 import contextlib
 import gc
 import os
 import sys
 
-_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
+_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -2, -3, -8
 _MB = 1 << 20
 
 
 def tune_process() -> None:
     # Importing pandas makes some hundred thousand lasting objects, which the collector would scan again and again.
     gc.set_threshold(200_000, 30, 30)
+    atexit.register(gc.freeze)
     # Jobs already use the cores, and our matrices are small.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if sys.platform == "linux":
@@ -28,3 +30,4 @@ def _keep_freed_memory() -> None:
         set_option(_M_MMAP_THRESHOLD, 32 * _MB)
         set_option(_M_TRIM_THRESHOLD, 512 * _MB)
         set_option(_M_TOP_PAD, 64 * _MB)
+        set_option(_M_ARENA_MAX, 2)

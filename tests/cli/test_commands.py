@@ -61,7 +61,7 @@ def test_a_wrong_folder_is_named_and_left_alone(say, tmp_path, words):
         ("complete_coverage = 0.9", "volume.complete_coverage"),
         ("[volume]\ncomplete_coverage = 95", "less than or equal to 1"),
         ("units = metric", "line 1"),
-        ('weekend = ["friday"]', "'fri'"),
+        ('weekend = ["fry"]', "'fri'"),
     ],
 )
 def test_a_malformed_setting_says_what_to_write(say, make_workspace, settings, advice):

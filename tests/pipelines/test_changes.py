@@ -130,6 +130,7 @@ def test_a_step_that_fails_costs_only_its_results_and_is_tried_again(workspace, 
     assert "volumes 2024-06" in result.failures[0]
     assert rows(workspace, "select count(distinct site_id) from speed_summary") == [(2,)]
     assert rows(workspace, "select distinct month(date) from volume_daily") == [(5,)]
+    assert rows(workspace, "from volume_summary") == []
     assert workspace.run(direct=True).exit_status == 0
     assert rows(workspace, "select sum(vehicles) from volume_daily where direction = 'all'") == [(131,)]
 
@@ -171,3 +172,35 @@ def test_a_moved_workspace_is_mended_by_its_next_run(workspace, tmp_path):
         assert catalog.execute(TOTAL).fetchall() == [(110,)]
         uncommented = "select count(*) from duckdb_columns() where not internal and comment is null"
         assert catalog.execute(uncommented).fetchall() == [(0,)]
+
+
+def test_a_lake_restored_from_a_backup_catches_up(workspace, tmp_path):
+    backup = shutil.copytree(workspace.path / "lake", tmp_path / "backup")
+    put(workspace, "counts/may.csv", sheet([10, 20, 30, 50]))
+    workspace.run(direct=True)
+    shutil.rmtree(workspace.path / "lake")
+    shutil.move(backup, workspace.path / "lake")
+    workspace.run(direct=True)
+    assert rows(workspace, TOTAL) == [(120,)]
+
+
+def test_a_rejected_file_that_is_taken_away_leaves_no_trace(workspace):
+    before = tables_of(workspace.path)
+    bad = put(workspace, "counts/bad.csv", b"")
+    workspace.run(direct=True)
+    bad.unlink()
+    workspace.run(direct=True)
+    assert_same_tables(tables_of(workspace.path), before)
+
+
+def test_a_misnamed_settings_file_is_mentioned(workspace):
+    put(workspace, "speeds/a.csv.toml", 'speed_unit = "mph"')
+    put(workspace, "speeds/sources.toml", 'speed_unit = "mph"')
+    assert [warning.split()[0] for warning in workspace.run(direct=True).warnings] == ["raw/speeds/sources.toml"]
+
+
+def test_a_new_plate_key_reads_the_plates_again(lake_of):
+    patrol = "site_id,bay,time,plate\nA,1,2024-05-14 09:00,SY1234\nA,1,2024-05-14 09:15,SY1234\n"
+    workspace = lake_of({"parking/a.csv": patrol, "counts/may.csv": MAY})
+    (workspace.path / ".roadstudy/plate.key").unlink()
+    assert [upload.kind for upload in workspace.run(direct=True).uploads] == ["parking"]

@@ -10,6 +10,7 @@ from roadstudy.schemas.calendars import days_in_month, days_in_year, year_and_mo
 from roadstudy.schemas.columns import Column, Table
 from roadstudy.schemas.frames import complete, conform
 from roadstudy.schemas.ordering import key_codes
+from roadstudy.schemas.settings import load_settings
 from roadstudy.schemas.source import load_source
 from roadstudy.schemas.validation import faulty_rows, validate
 from roadstudy.store.parquet import PartWriter, read_parts
@@ -106,3 +107,11 @@ def test_nearer_source_files_win_and_their_tables_merge(tmp_path):
         {"time": "T", "vehicles": "V"},
     )
     assert load_source(tmp_path / "deep/b.csv", tmp_path).site_id == "7"
+
+
+def test_settings_as_people_write_them(tmp_path):
+    text = 'weekend = ["Friday"]\nholidays = [2025-03-22, "1404/01/01", 1404-01-13]'
+    (tmp_path / "roadstudy.toml").write_text(text, encoding="utf-8-sig")
+    loaded = load_settings(tmp_path)
+    assert loaded.weekend == ("fri",)
+    assert [str(day) for day in loaded.holidays] == ["2025-03-22", "2025-03-21", "2025-04-02"]

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from roadstudy.schemas.columns import ORIGIN, Table
 from roadstudy.schemas.ledger import CONFLICT, DUPLICATE
-from roadstudy.schemas.ordering import Integers, key_codes, repeated, row_codes, sort_rows
+from roadstudy.schemas.ordering import Integers, key_codes, repeated, row_codes
+from roadstudy.transforms.reconcile.copies import copied_rows
 from roadstudy.transforms.runs import Groups
 
 PLACE = ("path", "sheet", "line")
@@ -57,7 +58,9 @@ def by_key(rows: pd.DataFrame, table: Table) -> Settled:
         values = [name for name in table.names if name not in table.key and name not in _ORIGIN_NAMES]
         settle_repeats(verdicts, table.key, values)
     else:
-        _settle_copies(verdicts, table)
+        verdicts.set_aside(
+            copied_rows(verdicts.rows, table), DUPLICATE, "another upload holds the same stretch of rows"
+        )
     return verdicts.settled()
 
 
@@ -101,17 +104,3 @@ def _settle_conflicts(verdicts: Verdicts, rows: pd.DataFrame, rank: Integers, ke
         ", which is used for its higher priority or longer observed time",
     ).astype(object)
     verdicts.set_aside(rows.index[lost], CONFLICT, "conflicts with " + where_from(rows.take(rival)) + advice)
-
-
-def _settle_copies(verdicts: Verdicts, table: Table) -> None:
-    """Per-vehicle rows have no key, so only a file that came twice is known to repeat."""
-    rows = verdicts.rows
-    uploads = Groups.of(rows, ["path"]).first_rows
-    if not rows["sha256"].take(uploads).duplicated().any():
-        return
-    values = [name for name in table.names if name != "path"]
-    ordered = sort_rows(rows.assign(position=rows.index), ["path"])
-    groups = Groups.of(ordered, ["sha256", *values])
-    path = key_codes(ordered, ["path"])
-    copies = ordered["position"][path != groups.spread(groups.first(path))]
-    verdicts.set_aside(copies.to_numpy(), DUPLICATE, "repeats a row of an identical file")

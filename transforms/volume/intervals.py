@@ -17,8 +17,9 @@ _TIMELINE = 2**36
 
 
 def motor_rows(counts: pd.DataFrame) -> pd.DataFrame:
-    motor = ~counts["vehicle_class"].isin(NON_MOTOR_CLASSES).to_numpy()
-    return counts if motor.all() else counts[motor]
+    if not counts["vehicle_class"].cat.categories.isin(NON_MOTOR_CLASSES).any():
+        return counts
+    return counts[~counts["vehicle_class"].isin(NON_MOTOR_CLASSES)]
 
 
 def lane_intervals(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.schemas.calendars import month_number
-from roadstudy.schemas.ordering import Integers, sort_order
+from roadstudy.schemas.ordering import Integers
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import CLASS_DAILY, DETECTOR_INTERVALS, PEAK_HOURS, VOLUME_DAILY, VOLUME_HOURLY
 from roadstudy.transforms.runs import local_times, utc_times
@@ -52,7 +52,7 @@ def volumes(
     return {
         VOLUME_HOURLY.name: hourly,
         VOLUME_DAILY.name: daily,
-        PEAK_HOURS.name: _peak_hours(_in_streams(intervals, opening), streams, settings),
+        PEAK_HOURS.name: _peak_hours(intervals.followed_by(opening), streams, settings),
         DETECTOR_INTERVALS.name: detector_intervals(counts, streams, exclusions, sites, settings),
         **classes,
         **month_figures(hours, heavier_share, daily, streams, settings),
@@ -78,19 +78,14 @@ def _openings(rows: pd.DataFrame, streams: Streams, exclusions: pd.DataFrame) ->
     return across_lanes(*lane_intervals(rows[wanted], stream[wanted], streams, exclusions[:0]))
 
 
-def _in_streams(first: Slots, second: Slots) -> Slots:
-    rows = first.followed_by(second)
-    order = sort_order(rows.stream)
-    return rows if order is None else rows.take(order)
-
-
 def _peak_hours(intervals: Slots, streams: Streams, settings: Settings) -> pd.DataFrame:
     def peaks(slots: Slots) -> tuple[Integers, pd.DataFrame]:
-        slots = slots.take(is_true_length(slots, settings.volume.complete_coverage) & ~slots.excluded)
-        rows, figures = find_peaks(slots.stream, slots.utc, slots.local, slots.length, slots.sound)
-        stream = slots.stream[rows]
-        own = month_number(figures["date"], settings.calendar) == streams.month[stream]
-        return stream[own], figures[own].drop(columns="start_utc")
+        usable = np.flatnonzero(is_true_length(slots, settings.volume.complete_coverage) & ~slots.excluded)
+        usable = usable[np.argsort(slots.stream[usable], kind="stable")]
+        stream, *others = (a.take(usable) for a in (slots.stream, slots.utc, slots.local, slots.length, slots.sound))
+        rows, figures = find_peaks(stream, *others)
+        own = month_number(figures["date"], settings.calendar) == streams.month[stream[rows]]
+        return stream[rows][own], figures[own].drop(columns="start_utc")
 
     # A site with one direction has that direction's peaks.
     alone = (np.bincount(streams.total)[streams.total] == 2) & ~streams.is_total

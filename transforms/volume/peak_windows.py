@@ -43,7 +43,7 @@ def find_peaks(
             a[order] for a in (start, series, local_s, interval_s, vehicles)
         )
     windows = _Windows(start, interval_s, vehicles)
-    volume = windows.volume(np.arange(len(start)), HOUR_S)
+    volume = windows.hours()
     whole = np.flatnonzero(~np.isnan(volume))
 
     half_days = whole[_first_highest(volume[whole], series[whole], local_s[whole] // (DAY_S // 2))]
@@ -83,6 +83,17 @@ class _Windows:
         self._end = start + interval_s
         self._stretch = np.cumsum(np.concatenate([[False], start[1:] != self._end[:-1]]))
         self._before = np.concatenate([[0], np.cumsum(vehicles)])
+
+    def hours(self) -> NDArray[Any]:
+        """`volume` of the hour from every row. With one interval length, slices do it."""
+        count = len(self._start)
+        span = HOUR_S // int(self._interval_s[0]) if count else 0
+        if not 0 < span <= count or (self._interval_s * span != HOUR_S).any():
+            return self.volume(np.arange(count), HOUR_S)
+        volume = np.full(count, np.nan)
+        whole = self._stretch[span - 1 :] == self._stretch[: count - span + 1]
+        np.subtract(self._before[span:], self._before[:-span], out=volume[: count - span + 1], where=whole)
+        return volume.round(4)
 
     def volume(self, rows: Integers, length_s: int) -> NDArray[Any]:
         """Vehicles in the window from each row's start; NaN unless whole intervals fill it without a gap."""

@@ -86,7 +86,8 @@ class Slots:
     def take(self, rows: NDArray[Any]) -> Self:
         if rows.dtype == bool and rows.all():
             return self
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+        positions = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return type(self)(*(getattr(self, field.name).take(positions) for field in fields(self)))
 
     def summed(self, groups: Groups) -> Self:
         """One slot per group, at the time of its first."""

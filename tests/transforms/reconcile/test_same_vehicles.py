@@ -13,7 +13,16 @@ EIGHT = "2024-05-14 08:00,2024-05-14 09:00"
 WHOLE_DAY = "2024-05-14 00:00,2024-05-15 00:00"
 SPEEDS = "site_id,speed_kmh\ncopy,50\ncopy,50\ncopy,60\n"
 
+
+def log(site, minutes, speed=lambda minute: 40 + minute % 7):
+    return "site_id,time,speed_kmh\n" + "".join(f"{site},2024-05-14 08:{m:02d},{speed(m)}\n" * 2 for m in minutes)
+
+
 FILES = {
+    "speeds/monday.csv": log("export", range(40)),
+    "speeds/tuesday.csv": log("export", range(10, 60)),
+    "speeds/kerb.csv": log("observers", range(60)),
+    "speeds/median.csv": log("observers", range(60), lambda minute: 40 + minute % 7 + minute % 2),
     "counts/same1.csv": sheet(HOUR, place="same,N"),
     "counts/same2.csv": sheet([*HOUR, 5], place="same,N"),
     "counts/tie1.csv": sheet(HOUR, place="tie,N"),
@@ -109,6 +118,11 @@ def test_labels_of_one_class_share_a_row_and_stay_apart_by_day(lake):
 
 def test_equal_speeds_are_different_cars_unless_the_file_came_twice(lake):
     assert rows(lake, "select count(*) from spot_speeds where site_id = 'copy'") == [(4,)]
+
+
+def test_overlapping_exports_repeat_but_chance_matches_do_not(lake):
+    sql = "select site_id, count(*) from spot_speeds where site_id in ('export', 'observers') group by 1 order by 1"
+    assert rows(lake, sql) == [("export", 120), ("observers", 240)]
 
 
 def test_site_facts_merge_unless_they_contradict(lake):
