@@ -1,18 +1,31 @@
 """The `uploads` table, from the manifest."""
 
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
 from roadstudy.pipelines.outcome import UploadResult, counted
+from roadstudy.schemas.ledger import QUARANTINE
 from roadstudy.store.manifest import UploadRecord
 
 _MOST_NOTES = 10
 
 
-def ledger_row(path: str, record: UploadRecord) -> UploadResult:
+def first_faults(quarantine_files: Sequence[Path], uploads: Collection[str]) -> dict[str, str]:
+    """Where and why each of the uploads first had a row quarantined."""
+    from roadstudy.store.parquet import read_parts
+
+    rows = read_parts(quarantine_files if uploads else (), QUARANTINE, ("path", "line", "reason"))
+    first = rows[rows["path"].isin(uploads)].sort_values(["line", "reason"]).drop_duplicates("path")
+    return {row.path: f"from line {row.line}: {row.reason}" for row in first.itertuples()}
+
+
+def ledger_row(path: str, record: UploadRecord, first_fault: str = "") -> UploadResult:
     accepted, duplicate, quarantined, derived = (sum(t[slot] for t in record.tallies.values()) for slot in range(4))
     notes = record.notes[:_MOST_NOTES]
     if len(record.notes) > _MOST_NOTES:
         notes.append(f"{len(record.notes) - _MOST_NOTES} more notes: see `roadstudy check`")
     if quarantined:
-        notes.insert(0, f"{counted(quarantined, 'row')} quarantined: see the `quarantine` table")
+        notes.insert(0, f"{counted(quarantined, 'row')} quarantined ({first_fault or 'see the `quarantine` table'})")
     if derived:
         notes.append(f"the volumes summed from it conflict with another upload in {counted(derived, 'interval')}")
     unaccounted = record.rows_read - accepted - duplicate - quarantined

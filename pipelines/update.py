@@ -6,12 +6,12 @@ from roadstudy.pipelines import scan
 from roadstudy.pipelines.draft import Draft
 from roadstudy.pipelines.executors import Executor
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.ledger import ledger_row
+from roadstudy.pipelines.ledger import first_faults, ledger_row
 from roadstudy.pipelines.outcome import Request, RunResult
 from roadstudy.pipelines.plan import make_plan, shape_of, unused_settings_files
 from roadstudy.pipelines.registry import registry
 from roadstudy.pipelines.results import Results
-from roadstudy.schemas.ledger import UPLOADS
+from roadstudy.schemas.ledger import QUARANTINE, UPLOADS
 from roadstudy.schemas.settings import load_settings
 from roadstudy.schemas.vocabulary import ALL
 from roadstudy.store import catalog
@@ -65,7 +65,12 @@ class Update:
         done = [outcome.planned.name for outcome in outcomes if not outcome.changed_meanwhile]
         self._unfinished += [o.planned.file for o in outcomes if o.changed_meanwhile or o.try_again]
         self._result.waiting += [outcome.planned.name for outcome in outcomes if outcome.changed_meanwhile]
-        self._result.uploads = [ledger[name] for name in (*done, *self._plan.withdrawn)]
+        manifest = self._draft.manifest
+        quarantine = [self._folders.lake.folder / part.file for part in manifest.parts_of(QUARANTINE.name)]
+        faults = first_faults(quarantine, [name for name in done if ledger[name].rows_quarantined])
+        self._result.uploads = [
+            ledger_row(name, manifest.uploads[name], faults.get(name, "")) for name in (*done, *self._plan.withdrawn)
+        ]
         self._result.tables = [name for name in changed if not name.startswith("_")]
         self._result.failures = results.failures
 

@@ -36,7 +36,7 @@ def write_catalog(lake: Lake, sql: str) -> None:
     lake.begin()
     draft = unique_name(lake.staging, ".duckdb")
     try:
-        with duckdb.connect(draft, config=_OFFLINE) as connection:
+        with duckdb.connect(draft, config={**_OFFLINE, "threads": 1}) as connection:
             connection.execute(f"begin;\n{sql};\ncommit")
         draft.replace(lake.catalog)
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:

@@ -64,7 +64,7 @@ def _print_table(names: Sequence[str], rows: list[Sequence[Any]]) -> None:
         width = max(map(_width, texts))
         padded = [(" " * (width - _width(text)), text) for text in texts]
         cells = [space + text if numeric else text + space for space, text in padded]
-        columns.append([cells[0], "-" * min(width, 60) + " " * (width - 60), *cells[1:]])
+        columns.append([cells[0], "-" * (min(width, 60) if number == len(names) - 1 else width), *cells[1:]])
     for line in zip(*columns, strict=True):
         print("  ".join(line).rstrip())
 

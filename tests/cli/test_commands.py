@@ -115,6 +115,12 @@ def test_query_formats(say, lake):
     assert say("query", "-w", lake.path, sql)[1].splitlines()[2].split() == ["=1+1", "2024-05-14", "08:00:00", "1"]
 
 
+def test_the_summary_says_where_and_why_rows_were_quarantined(say, make_workspace):
+    status, text = say("run", "--direct", "-w", make_workspace({"counts/a.csv": sheet([1, "many", 3, -4])}).path)
+    assert status == 0
+    assert "raw/counts/a.csv: 2 rows quarantined (from line 3: not a number" in text
+
+
 def test_the_python_api(lake):
     assert lake.query("select count(*) as n from counts where site_id = ?", ["live"])["n"].tolist() == [720]
     assert len(lake.table("uploads")) == 3

@@ -98,9 +98,10 @@ def _settle_conflicts(verdicts: Verdicts, rows: pd.DataFrame, rank: Integers, ke
     tied = groups.spread(groups.sum(rank == rank[best]) > 1)
     lost = tied | (position != best)
     rival = np.where(position == best, groups.spread(groups.max(position)), best)[lost]
-    advice = np.where(
-        tied[lost],
+    path = key_codes(rows, ["path"])
+    advice = np.select(
+        [~tied[lost], path[lost] == path[rival]],
+        [", which is used for its higher priority or longer observed time", "; neither is used. Correct or remove one"],
         "; neither is used. Correct one, or give its upload a higher `priority`",
-        ", which is used for its higher priority or longer observed time",
     ).astype(object)
     verdicts.set_aside(rows.index[lost], CONFLICT, "conflicts with " + where_from(rows.take(rival)) + advice)
