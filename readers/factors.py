@@ -1,7 +1,8 @@
 """An agency's factors: a row for each, or a table with months or weekdays across."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ _KINDS = {
 _BY_PERIOD = keys(
     "month, monthly, seasonal, weekday, day of week, daily, month_weekday, combined, hour, hourly, hour of day, flat"
 )
+_WEEKEND = keys("weekend, weekends, آخر هفته")
 _PLAUSIBLE = (0.1, 10)
 _PLAUSIBLE_HOUR = (1, 10_000)
 
@@ -61,15 +63,17 @@ _LAYOUT = Layout(
         Column("convention", "text", "multiply or divide", aka=("apply", "operation", "use", "عمل")),
     ),
     required=("factor",),
-    across={"factor": lambda text: _is_month(text) or weekday_of(text) is not None},
+    across={"factor": lambda text: _is_month(text) or weekday_of(text) is not None or key(text) in _WEEKEND},
 )
 
 
 def read(upload: Upload) -> Iterator[Reading]:
-    return read_table(upload, AGENCY_FACTORS, _LAYOUT, unfold=_unfold, derive=_columns)
+    return read_table(
+        upload, AGENCY_FACTORS, _LAYOUT, unfold=partial(_unfold, weekend=upload.settings.weekend), derive=_columns
+    )
 
 
-def _unfold(block: Block) -> Rows:
+def _unfold(block: Block, weekend: Collection[str]) -> Rows:
     wide = block.across.get("factor")
     if not wide or "factor" in block.named:
         return block.rows()
@@ -77,9 +81,25 @@ def _unfold(block: Block) -> Rows:
     months = [_is_month(text) for text in headers]
     if any(months) and not all(months):
         raise UnreadableUpload("both months and weekdays stand across one table. Put them in two sheets or files.")
-    rows = block.unfold(wide, "factor", **{"month" if all(months) else "weekday": headers})
+    if all(months):
+        rows = block.unfold(wide, "factor", month=headers)
+    else:
+        days = _weekday_columns(block, wide, weekend)
+        rows = block.unfold([index for index, _ in days], "factor", weekday=[name for _, name in days])
     rows.drop(rows.blank("factor"))
     return rows
+
+
+def _weekday_columns(block: Block, wide: list[int], weekend: Collection[str]) -> list[tuple[int, str]]:
+    """Each weekday's column. Columns headed Weekday and Weekend serve the days that have none of their own."""
+    numbers = {index: weekday_of(block.headers[index]) for index in wide}
+    own = [(index, WEEKDAYS[day]) for index, day in numbers.items() if day is not None]
+    shared = {
+        True: next((index for index, day in numbers.items() if day is None), None),
+        False: block.named.get("weekday"),
+    }
+    others = [(shared[name in weekend], name) for name in WEEKDAYS if name not in {name for _, name in own}]
+    return own + [(index, name) for index, name in others if index is not None]
 
 
 def _columns(rows: Rows) -> dict[str, Any]:

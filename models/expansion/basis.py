@@ -76,13 +76,10 @@ class Basis:
         winner = next((name for name, error in own.items() if error <= 1.01 * min(own.values()) + 1e-5), STANDARD)
         return [AGENCY, winner, STANDARD]
 
-    def tables(self, before: "Basis | None") -> dict[str, pd.DataFrame]:
-        if not len(self.stations):
-            return {}
-        earlier = before.stations if before else None
+    def tables(self, aadt_before: Array) -> dict[str, pd.DataFrame]:
         return {
             "factor_stations": self.stations.table(),
-            "factors": factor_table(self.stations, self.hours.of_rows, self.axle_factors, earlier),
+            "factors": factor_table(self.stations, self.hours.of_rows, self.axle_factors, aadt_before),
             "aadt_backtest": backtest_table(
                 self.panel.year, self.errors, {days: self._used(days) for days in self.errors}
             ),

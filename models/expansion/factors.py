@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from roadstudy.models.expansion.panel import PLACE
 from roadstudy.models.expansion.stations import Stations
 from roadstudy.schemas.vocabulary import ALL, WEEKDAYS
 from roadstudy.transforms.screening.arrays import Array, divide, quantile
@@ -12,12 +11,9 @@ _MONTHS, _HOURS = range(1, 13), range(24)
 _DAY_TYPES = {False: "working", True: "off"}
 
 
-def factor_table(stations: Stations, hour_shares: Array, axle: Array, before: Stations | None) -> pd.DataFrame:
-    """`hour_shares` and `axle` have a row for each row of the panel."""
-    growth = np.full(len(stations), np.nan)
-    if before is not None and len(before):
-        earlier = pd.Series(before.aadt, index=pd.MultiIndex.from_frame(before.facts[PLACE]))
-        growth = stations.aadt / earlier.reindex(pd.MultiIndex.from_frame(stations.facts[PLACE])).to_numpy()
+def factor_table(stations: Stations, hour_shares: Array, axle: Array, aadt_before: Array) -> pd.DataFrame:
+    """`hour_shares` and `axle` have a row for each row of the panel, and `aadt_before` for each station."""
+    growth = stations.aadt / aadt_before
     shares = hour_shares[stations.rows].reshape(-1, 48)
     values = np.column_stack(
         [stations.month, stations.weekday, stations.month_weekday, shares, axle[stations.rows], growth]

@@ -105,6 +105,8 @@ class Donors:
             np.log(counts.heavy_share + 0.01).astype(np.float32)[:, None] - self._log_heavy, _LOG_HEAVY_SHARE
         )
         weight *= self._nearness(self._degrees[counts.row])
+        # Errors count relative to the AADT, so an estimate too high costs more than one as much too low.
+        weight *= np.exp(median.astype(np.float32)[:, None] - logs)
         weight /= weight.sum(axis=1, keepdims=True)
         pooled = _middle_mean(logs, weight)
         members = (self._group[:, None] == np.arange(len(self._stations.groups))).astype(np.float32)

@@ -36,16 +36,24 @@ class Panel:
     def locate(self, table: pd.DataFrame, time: str) -> tuple[Array, Array, pd.DataFrame]:
         """The row and the column of each of a table's rows that fall in this year, and those rows."""
         starts = run_starts(*(table[name].cat.codes.to_numpy() for name in PLACE))
-        places = pd.MultiIndex.from_frame(table[PLACE].iloc[starts].astype("str"))
-        row = spread(starts, len(table), self._index.get_indexer(places))
+        site, direction = (
+            level.get_indexer(table[name].cat.categories)[table[name].cat.codes.to_numpy()[starts]]
+            for name, level in zip(PLACE, self._index.levels, strict=True)
+        )
+        # The spare last row and column are for names that this year lacks.
+        rows = np.full([len(level) + 1 for level in self._index.levels], -1)
+        rows[tuple(self._index.codes)] = np.arange(len(self.measured))
+        row = spread(starts, len(table), rows[site, direction])
         column = day_numbers(table[time]) - self.days[0]
         inside = (row >= 0) & (column >= 0) & (column < len(self.days))
-        return row[inside], column[inside], table[inside]
+        return (row, column, table) if inside.all() else (row[inside], column[inside], table[inside])
 
     def class_totals(self, class_daily: pd.DataFrame) -> tuple[Array, Array]:
         """Heavy vehicles and classified motor vehicles, each as a table like `volumes`."""
-        row, column, rows = self.locate(classified(class_daily), "date")
         heavy, total = np.zeros((2, *self.volumes.shape), np.float32)
+        if class_daily.empty:
+            return heavy, total
+        row, column, rows = self.locate(classified(class_daily), "date")
         cell, vehicles = row * len(self.days) + column, rows["vehicles"].to_numpy(np.float32)
         np.add.at(heavy.ravel(), cell, vehicles * rows["vehicle_class"].isin(HEAVY_CLASSES).to_numpy())
         np.add.at(total.ravel(), cell, vehicles)

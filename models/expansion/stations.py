@@ -8,6 +8,7 @@ import pandas as pd
 from roadstudy.models.expansion.clusters import cluster
 from roadstudy.models.expansion.panel import CELLS, PLACE, Panel
 from roadstudy.schemas.expansion import ExpansionSettings
+from roadstudy.schemas.vocabulary import ALL
 from roadstudy.transforms.runs import run_starts
 from roadstudy.transforms.screening.arrays import Array, divide
 
@@ -15,10 +16,14 @@ _FEWEST_WEEKDAYS_IN_MONTH = 2
 _FEWEST_VEHICLES = 0.5
 
 
+def may_be_station(measured: pd.DataFrame, rules: ExpansionSettings) -> pd.Series:
+    return (measured["direction"] != ALL) & (measured["days_complete"] >= CELLS - rules.station_empty_cells)
+
+
 class Stations:
     def __init__(self, panel: Panel, rules: ExpansionSettings) -> None:
         self.panel, self._rules = panel, rules
-        rows = np.flatnonzero(~panel.is_total & (panel.measured["days_complete"] >= CELLS - rules.station_empty_cells))
+        rows = np.flatnonzero(may_be_station(panel.measured, rules))
         volumes, in_cell = panel.volumes[rows].astype(float), panel.cell[:, None] == np.arange(CELLS)
         cells = divide(np.nan_to_num(volumes) @ in_cell, (~np.isnan(volumes)).astype(float) @ in_cell).reshape(
             -1, 12, 7

@@ -10,6 +10,8 @@ KIND = Kind(
     "readers.factors:read",
     (AGENCY_FACTORS,),
     field_sheets={"factors.csv": "factor_group,year,kind,month,weekday,hour,factor,convention\n"},
+    settings=("timezone", "calendar", "units", "weekend"),
+    version=2,
 )
 
 _OF_STATIONS = (volume.VOLUME_DAILY, volume.CLASS_DAILY, volume.HOUR_PROFILES, DAY_HOURS)
@@ -28,6 +30,7 @@ STEPS = (
             volume.VOLUME_DAILY.name: (*volume.VOLUME_DAILY.key, "vehicles_filled"),
             QUALITY_FLAGS.name: ("site_id", "direction", "year", "severity", "outcome"),
         },
+        version=2,
     ),
     Step(
         "growth",

@@ -24,6 +24,7 @@ STEPS = (
         grain="month",
         by_site=True,
         columns={"counts": (*COUNTS.key, "interval_s", "observed_s", "vehicles", "occupancy", "flag")},
+        version=2,
     ),
     Step(
         "screen_years",
@@ -34,5 +35,6 @@ STEPS = (
         settings=_SETTINGS,
         grain="year",
         preceding=(CHANNEL_DAYS, MONTH_FLAGS),
+        version=2,
     ),
 )

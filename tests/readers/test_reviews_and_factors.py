@@ -5,6 +5,7 @@ from roadstudy.readers import factors, reviews
 from roadstudy.readers.contract import Upload
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.settings import Settings
+from roadstudy.schemas.vocabulary import WEEKDAYS
 
 
 @pytest.fixture
@@ -96,6 +97,19 @@ def test_months_across(read):
 def test_weekdays_across_with_the_convention_in_the_title(read):
     table, _ = read(factors, "Convention: multiply\n\nماه,شنبه,یکشنبه\nفروردین,1.2,1.3\n", calendar="jalali")
     assert table[["applies_to", "convention"]].to_numpy().tolist() == [["01 sat", "multiply"], ["01 sun", "multiply"]]
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "weekend", "from_monday"),
+    [
+        ("Weekday,Weekend", "0.9,1.2", ["sat", "sun"], [0.9] * 5 + [1.2, 1.2]),
+        ("Weekday,Weekend", "0.9,1.2", ["thu", "fri"], [0.9] * 3 + [1.2, 1.2, 0.9, 0.9]),
+        ("Weekday,Fri,Sat,Sun", "0.9,0.8,1.1,1.3", ["sat", "sun"], [0.9] * 4 + [0.8, 1.1, 1.3]),
+    ],
+)
+def test_one_column_may_serve_all_working_days_or_the_weekend(read, header, values, weekend, from_monday):
+    table, _ = read(factors, f"Month,{header},Convention\nMay,{values},multiply\n", weekend=weekend)
+    assert dict(zip(table["weekday"], table["factor"], strict=True)) == dict(zip(WEEKDAYS, from_monday, strict=True))
 
 
 @pytest.mark.parametrize(

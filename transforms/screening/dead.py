@@ -5,14 +5,17 @@ import pandas as pd
 
 from roadstudy.schemas.calendars import weekday
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.vocabulary import ALL, UNCLASSIFIED, UNKNOWN
+from roadstudy.schemas.vocabulary import ALL, BOTH, UNCLASSIFIED, UNKNOWN
 from roadstudy.transforms.runs import run_starts
 from roadstudy.transforms.screening.arrays import Array, divide, is_day_off, quantile
+from roadstudy.transforms.screening.balance import opposite_rows
 from roadstudy.transforms.screening.flags import CHANNEL, Found, describe
 from roadstudy.transforms.screening.history import History, Spells
 
 _EVIDENCE = "No vehicles for {} day(s), where {:,.0f} or more a day were expected"
-_SILENT = "Never a vehicle, while the rest of the site counts: unused, one-way or dead. If dead, exclude it in a review"
+_SILENT = "Never a vehicle, while the rest of the site counts: dead, unused or one-way. A review can say which"
+_SILENT_BESIDE = 10
+"""A channel in use is taken to carry at least a tenth of what passes beside it."""
 _LOW_DAY = 0.25
 """The quantile of a channel's days that it is expected to reach."""
 
@@ -36,10 +39,13 @@ def dead_directions(history: History, explained: Array, settings: Settings) -> F
     rule = np.where(dead.mean(others) > dead.mean(expected) / 5, "dead_direction", "zero_run")
     site_counts = others.any(axis=1, keepdims=True)
     silent, blank = Spells.of(empty & never & site_counts), Spells.of(empty & never & ~site_counts)
+    opposite = opposite_rows(history)[rows]
+    facing = np.where(opposite[:, None] >= 0, history.vehicles[opposite], 0)
+    missed = silent.mean(facing) * silent.size >= _SILENT_BESIDE * settings.screening.zero_expected_vehicles
     blank = blank.where(blank.mean(observed) * blank.size >= 0.95)
     return [
         *dead.flags(labels, history.days, rule, True, describe(_EVIDENCE, dead.size, dead.mean(expected))),
-        *silent.flags(labels, history.days, "silent_channel", False, _SILENT),
+        *silent.flags(labels, history.days, "silent_channel", missed, _SILENT),
         *blank.flags(labels, history.days, "zero_run", True, "The site has never counted a vehicle"),
     ]
 
@@ -65,9 +71,12 @@ def dead_parts(history: History, explained: Array, settings: Settings) -> Found:
     fault = lane | (share >= rules.dead_class_share)
     evidence = describe(_EVIDENCE, spells.size, spells.mean(expected))
     silent = Spells.of(empty & is_lane & ~(vehicles > 0).any(axis=1, keepdims=True))
+    # Lanes without a direction are a controller's detector inputs, of which some are commonly spare.
+    missed = ~labels["direction"].isin((BOTH, UNKNOWN)).to_numpy()[silent.row]
+    missed &= silent.mean(rest) * silent.size >= _SILENT_BESIDE * rules.zero_expected_vehicles
     return [
         *spells.flags(labels, history.days, np.where(lane, "dead_lane", "dead_class"), fault, evidence),
-        *silent.flags(labels, history.days, "silent_channel", False, _SILENT),
+        *silent.flags(labels, history.days, "silent_channel", missed, _SILENT),
     ]
 
 
@@ -111,8 +120,11 @@ def _shut_weekly(empty: Array, counted: Array, days: Array, settings: Settings) 
     return np.asarray(shut[:, weekday(days)] & is_day_off(days, settings) & ordinary)
 
 
-def stuck_days(history: History, volumes: Array, settings: Settings) -> Found:
-    """One total day after day: a fault if the direction's other days vary, as counted ones do."""
+def stuck_days(history: History, volumes: Array, by_hour: Array, settings: Settings) -> Found:
+    """One total day after day: a fault if the direction's other days vary, as counted ones do.
+
+    The rows in `by_hour` have had their hours checked, and are spared if all their days follow a few fixed profiles.
+    """
     counted = np.where(np.isnan(volumes), np.nan, history.vehicles)
     repeats = Spells.of((counted[:, 1:] == counted[:, :-1]) & (counted[:, 1:] >= 100))
     stuck = Spells(repeats.row, repeats.first, repeats.size + 1).where(
@@ -123,7 +135,9 @@ def stuck_days(history: History, volumes: Array, settings: Settings) -> Found:
     others = np.where(stuck.mask(counted.shape), np.nan, counted)[np.unique(stuck.row)]
     ordered = np.sort(others, axis=1)
     distinct = (ordered[:, 1:] > ordered[:, :-1]).sum(axis=1)
-    varies = distinct >= np.maximum(10, 0.5 * (~np.isnan(others)).sum(axis=1))
+    of_row = np.unique(stuck.row, return_inverse=True)[1]
+    distinct, days = distinct[of_row], (~np.isnan(others)).sum(axis=1)[of_row]
+    shown = (distinct >= np.maximum(3, 0.2 * days)) | ~np.isin(stuck.row, by_hour)
+    stuck, fault = stuck.where(shown), (distinct >= np.maximum(10, 0.5 * days))[shown]
     evidence = describe("{:,.0f} vehicles on each of {} days", counted[stuck.row, stuck.first], stuck.size)
-    fault = varies[np.unique(stuck.row, return_inverse=True)[1]]
     return stuck.flags(history.labels, history.days, "stuck_value", fault, evidence)

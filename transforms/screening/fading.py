@@ -59,7 +59,12 @@ def fading_counts(departures: Departures, day_hours: pd.DataFrame, settings: Set
     onset, share, ending = onset[shown], share[shown], day[stop[shown] - 1]
     which = count[ending]
     verdict = departures.judge(departures.from_usual, counts.row[which], column[ending], np.minimum(change, -1e-6))
+    # Days off and a single day are little to go by, and a failing tube does not count the same in every hour.
+    flat = np.fmax.reduce(rate[ending], axis=1) == np.fmin.reduce(rate[ending], axis=1)
+    thin = flat | (np.bincount(count, ~day_off)[which] <= 2)
     fault = verdict.alone > -np.log(0.85 * settings.screening.fading_share)
+    # Without working days to go by, a dead Sunday may be no more than shut shops.
+    fault &= ~thin | ((share < 1 / settings.screening.fault_ratio) & ~day_off[ending])
 
     start = history.days[column[day[onset]]] * DAY + hour[onset] * HOUR
     end = (history.days[counts.first[which]] + counts.size[which]) * DAY
@@ -99,5 +104,5 @@ def _expected(count: Array, rate: Array, day_off: Array) -> Array:
     known = ~np.isnan(rate)
     working, any_day = early_median(known & ~day_off[:, None]), early_median(known)
     # A count that starts on days off may have no sound working day to go by.
-    on_working_days = np.fmax(working, 0.75 * any_day)
+    on_working_days = np.fmax(working, any_day)
     return np.where(day_off[:, None], _DAY_OFF_SHARE * np.fmin(working, any_day), on_working_days)

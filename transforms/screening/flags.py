@@ -58,12 +58,12 @@ def from_table(stored: pd.DataFrame) -> pd.DataFrame:
 
 
 def merge(flags: pd.DataFrame) -> pd.DataFrame:
-    """One flag for findings of one kind that touch. Warnings of flat readings, which come daily, may be a day apart."""
+    """One flag for findings of one kind that touch. Warnings of flat readings, which recur, may be a weekend apart."""
     kind = [*CHANNEL, "rule", "fault"]
     flags = flags.sort_values([*kind, "start", "end", "evidence"], ignore_index=True)
     group = flags.groupby(kind, sort=False).ngroup().to_numpy()
     reach = flags["end"].groupby(group).cummax().to_numpy()
-    slack = np.where((flags["rule"] == "stuck_value") & ~flags["fault"], DAY, 0)
+    slack = np.where((flags["rule"] == "stuck_value") & ~flags["fault"], 3 * DAY, 0)
     apart = flags["start"].to_numpy() > np.roll(reach, 1) + slack
     starts = run_starts(group, np.cumsum(apart))
     sizes = np.diff(starts, append=len(flags))

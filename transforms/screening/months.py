@@ -53,19 +53,15 @@ def _screen_lanes(classes: Counted, lanes: Counted, lanes_covered: Array, settin
     days, rules = lanes.days, settings.screening
     sound = days.rate.copy()
     found, impossible = readings.excessive_volumes(lanes, lanes_covered, rules)
-    repeated = readings.repeated_values(lanes, rules)
-    for runs in (impossible, repeated):
-        sound.ravel()[days.cells_of(runs)] = np.nan
-    day_off = is_day_off(days.day, settings)
-    profile = profile_of(days, sound, day_off)
-    found += readings.stuck_values(lanes, repeated, sound, profile)
-    if len(repeated):
-        # Flat hours may be all that a lane has, and zeros among them still need something to be judged by.
-        sound.ravel()[days.cells_of(repeated)] = days.rate.ravel()[days.cells_of(repeated)]
-        profile = profile_of(days, sound, day_off)
+    sound.ravel()[days.cells_of(impossible)] = np.nan
+    # Flat hours that are no fault stay: they may be all that a lane has to judge its zeros by.
+    repeats, stuck = readings.stuck_values(lanes, readings.repeated_values(lanes, rules), sound)
+    sound.ravel()[days.cells_of(stuck)] = np.nan
+    profile = profile_of(days, sound, is_day_off(days.day, settings))
     zeros, outages = zero_runs(lanes, profile, settings)
     sound.ravel()[days.cells_of(outages)] = np.nan
-    found += zeros + readings.sagging_hours(lanes, sound, profile)
+    found += repeats + zeros + readings.sagging_hours(lanes, sound, profile)
+    found += readings.surging_hours(lanes, sound, profile, rules)
     if len(classes.channels) > len(lanes.channels):
         found += class_zero_runs(classes, lanes, profile, settings)
     return found, sound

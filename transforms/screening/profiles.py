@@ -19,8 +19,6 @@ class Profile:
     """The median of the days of its type (working, or off) that had any traffic; NaN without one."""
     expected: Array
     """The same, else a small part of the other type's, else zero."""
-    known: Array
-    """Days of either type have this hour."""
     live_days: Array
     """The channel's days with any traffic."""
 
@@ -33,4 +31,4 @@ def profile_of(days: Days, rate: Array, day_off: Array) -> Profile:
     other = medians[np.arange(len(medians)) ^ 1]
     expected = np.where(np.isnan(medians), other * _OTHER_DAY_TYPE, medians)
     live_days = np.bincount(days.channel[live], minlength=channels)[days.channel]
-    return Profile(medians[kind], np.nan_to_num(expected)[kind], ~np.isnan(expected)[kind], live_days)
+    return Profile(medians[kind], np.nan_to_num(expected)[kind], live_days)

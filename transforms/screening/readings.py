@@ -4,13 +4,14 @@ import numpy as np
 
 from roadstudy.schemas.quality import ScreeningSettings
 from roadstudy.transforms.runs import run_starts
-from roadstudy.transforms.screening.arrays import HOUR, Array, group_medians
+from roadstudy.transforms.screening.arrays import DAY, HOUR, Array, group_medians, group_sums
 from roadstudy.transforms.screening.flags import Found, describe, flag
 from roadstudy.transforms.screening.profiles import Profile
 from roadstudy.transforms.screening.series import LONGEST_INTERVAL_S, Counted, Runs
 
 _STUCK_INTERVALS = 4
-_STUCK_LOG_ODDS = np.log(1e5)
+_DOUBTFUL_LOG_ODDS, _STUCK_LOG_ODDS = np.log(1e4), np.log(1e5)
+_LONG_HOURS = 8
 _SPIKE_MARGIN_VPH = 200
 _FEWEST_UNSEEN = 40
 _SHORTEST_PASSAGE_S = 0.11
@@ -18,7 +19,7 @@ _SHORTEST_PASSAGE_S = 0.11
 
 
 def repeated_values(lanes: Counted, rules: ScreeningSettings) -> Runs:
-    """Runs of one value that chance cannot explain. LTPP's check is four identical hours."""
+    """Runs of one value that chance hardly explains. LTPP's check is four identical hours."""
     rows = lanes.intervals
     same = rows.vehicles[1:] == rows.vehicles[:-1]
     twice = np.flatnonzero(same[1:] & same[:-1])
@@ -26,22 +27,47 @@ def repeated_values(lanes: Counted, rules: ScreeningSettings) -> Runs:
     twice = twice[rows.vehicles[twice] > 0]
     member[twice] = member[twice + 1] = member[twice + 2] = True
     runs = rows.runs(np.flatnonzero(member), rules.stuck_hours * HOUR, breaks=rows.vehicles)
-    # At best a Poisson count comes out at v once in sqrt(2 pi v) times.
-    log_odds = (runs.size - 1) * 0.5 * np.log(2 * np.pi * np.maximum(rows.vehicles[runs.first], 1))
-    return runs.where((runs.size >= _STUCK_INTERVALS) & (log_odds >= _STUCK_LOG_ODDS))
+    return runs.where((runs.size >= _STUCK_INTERVALS) & (_log_odds(runs) >= _DOUBTFUL_LOG_ODDS))
 
 
-def stuck_values(lanes: Counted, runs: Runs, sound: Array, profile: Profile) -> Found:
-    """A fault only where the lane varies at those hours on other days: estimated or rounded data is flat throughout."""
+def _log_odds(runs: Runs) -> Array:
+    """At best a Poisson count comes out at v once in sqrt(2 pi v) times."""
+    return np.asarray((runs.size - 1) * 0.5 * np.log(2 * np.pi * np.maximum(runs.intervals.vehicles[runs.first], 1)))
+
+
+def stuck_values(lanes: Counted, runs: Runs, sound: Array) -> tuple[Found, Runs]:
+    """The flags, and the runs that are faults: those both beyond chance and unlike the rest of their lane."""
     if not len(runs):
-        return []
-    days, count = lanes.days, len(lanes.channels)
-    varied_hours = np.bincount(days.channel, (sound > 0).sum(axis=1), count)
-    stuck_hours = np.bincount(runs.channel, runs.hours, count)
-    varies = (varied_hours >= np.minimum(0.6 * stuck_hours, 72))[runs.channel]
-    fault = varies & (runs.total(profile.known.ravel()[days.cells_of(runs)]) >= 0.8 * runs.size)
-    evidence = describe("{:g} vehicles in each of {} intervals", lanes.intervals.vehicles[runs.first], runs.size)
-    return flag(lanes.channels.labels, runs.channel, (runs.start, runs.end), "stuck_value", fault, evidence)
+        return [], runs
+    certain, odd = _log_odds(runs) >= _STUCK_LOG_ODDS, _unlike_the_rest(lanes, runs, sound)
+    shown, fault = runs.where(certain | odd), (certain & odd)[certain | odd]
+    evidence = describe("{:g} vehicles in each of {} intervals", lanes.intervals.vehicles[shown.first], shown.size)
+    flags = flag(lanes.channels.labels, shown.channel, (shown.start, shown.end), "stuck_value", fault, evidence)
+    return flags, shown.where(fault)
+
+
+def _unlike_the_rest(lanes: Counted, runs: Runs, sound: Array) -> Array:
+    """Other days vary at those hours, or it is the one long run in a count that otherwise varies.
+
+    Estimated or rounded data does neither: it is flat throughout, or at the same hours of every day.
+    """
+    days, cells = lanes.days, lanes.days.cells_of(runs)
+    others = sound >= 0
+    others.ravel()[cells] = False
+    same = np.pad(sound.ravel()[1:] == sound.ravel()[:-1], 1)
+    flat = (same[1:] | same[:-1]).reshape(sound.shape)
+    rows = np.flatnonzero(np.isin(days.channel, runs.channel))
+    varied, level = (
+        group_sums(others[rows] & kind[rows], days.channel[rows], len(lanes.channels))
+        for kind in (~flat, flat & (sound > 0))
+    )
+    varied_then, level_then = (
+        runs.total(table[days.channel[cells // 24], cells % 24] > 0) / runs.size for table in (varied, level)
+    )
+    varied_hours, stuck_hours = varied.sum(axis=1)[runs.channel], np.bincount(runs.channel, runs.hours)[runs.channel]
+    on_other_days = (varied_hours >= np.minimum(0.5 * stuck_hours, 72)) & (varied_then >= 0.7)
+    alone = (stuck_hours == runs.hours) & (level_then < 0.5) & (runs.hours < 4 * varied_hours)
+    return np.asarray(on_other_days | (alone & (np.minimum(runs.hours, varied_hours) >= _LONG_HOURS)))
 
 
 def excessive_volumes(lanes: Counted, lanes_covered: Array, rules: ScreeningSettings) -> tuple[Found, Runs]:
@@ -78,7 +104,21 @@ def _usual_peak(lanes: Counted) -> Array:
     days = lanes.days
     ordered = np.sort(np.nan_to_num(days.rate).astype(np.float32), axis=1)
     full = ordered[:, -8] > 0
-    return group_medians(ordered[full, -3], days.channel[full], len(lanes.channels))
+    # Stuck days say nothing of the peak, unless there are no others.
+    varied = full & (ordered[:, -3] > ordered[:, -8])
+    usable = np.where(np.bincount(days.channel, varied)[days.channel] > 0, varied, full)
+    return group_medians(ordered[usable, -3], days.channel[usable], len(lanes.channels))
+
+
+def surging_hours(lanes: Counted, sound: Array, profile: Profile, rules: ScreeningSettings) -> Found:
+    """Hours far above the usual for that time of day, and twice the usual peak."""
+    days = lanes.days
+    row, hour = np.nonzero(sound > rules.hour_spike_ratio * profile.usual + _SPIKE_MARGIN_VPH)
+    high = sound[row, hour] > 2 * profile.expected[row].max(axis=1)
+    row, hour = row[high], hour[high]
+    start = days.day[row] * DAY + hour * HOUR
+    evidence = describe("{:,.0f} vehicles an hour against a usual {:,.0f}", sound[row, hour], profile.usual[row, hour])
+    return flag(lanes.channels.labels, days.channel[row], (start, start + HOUR), "spike", False, evidence)
 
 
 def sagging_hours(lanes: Counted, sound: Array, profile: Profile) -> Found:

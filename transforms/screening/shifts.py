@@ -97,9 +97,13 @@ def _spells(values: Array, row: Array, at: Array, before: Array, step: Array) ->
         rise = step[number] > 0
         stop = start + _length_of_spell((values[start : end[number]] - before[number]) / step[number])
         earlier = values[begin[number] : start]
-        if rise and end[number] - stop < 3:
-            # A lasting rise may as well be a repair, so the shorter side is flagged and neither is a fault.
-            yield number, *((begin[number], start - 1) if len(earlier) < stop - start else (start, stop - 1)), False
+        lasting = end[number] - stop < 3
+        # A lasting rise may as well be a repair, and a drop early in a series the end of an overcount.
+        if lasting and len(earlier) < max(2 * _WINDOW, (stop - start) * rise):
+            yield number, begin[number], start - 1, False
+        if rise and lasting:
+            if stop - start <= max(2 * _WINDOW, len(earlier)):
+                yield number, start, stop - 1, False
         else:
             settled = abs(before[number] - np.median(earlier)) < abs(step[number]) / 2
             needed = stop - start if rise else min((stop - start) / 2, _SETTLED_DAYS)

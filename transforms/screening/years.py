@@ -33,11 +33,16 @@ def screen_years(
 ) -> dict[str, pd.DataFrame]:
     def of_year(frames: tuple[pd.DataFrame, ...], column: str, year: int) -> pd.DataFrame:
         """From the first frame that has it: a year may come as one to compute and as one before."""
-        parts = (frame[year_and_month(frame[column], settings.calendar)[0] == year] for frame in frames)
-        return next((part for part in parts if len(part)), frames[0].iloc[:0])
+        first, stop = month_start([year * 12, year * 12 + 12], settings.calendar)
+        for frame in frames:
+            times = frame[column].to_numpy()
+            inside = (times >= first) & (times < stop)
+            if inside.any():
+                return frame if inside.all() else frame[inside]
+        return frames[0].iloc[:0]
 
     flags, excluded = [], []
-    for year in np.unique(year_and_month(channel_days["date"], settings.calendar)[0]).tolist():
+    for year in np.unique(year_and_month(channel_days["date"].drop_duplicates(), settings.calendar)[0]).tolist():
         both = (year - 1, year)
         history = History(stack(of_year((channel_days, preceding_channel_days), "date", y) for y in both))
         start, end = (month_start([year * 12, year * 12 + 12], settings.calendar).view(np.int64) * DAY).tolist()
@@ -68,7 +73,8 @@ def _apply_rules(
     empty_days = dead.dead_directions(history, explained, settings) + dead.dead_parts(history, explained, settings)
     flags = gather([flags, *empty_days])
     flags = _with_severities([flags, _continued(monthly[monthly["tentative"]], flags)], rules)
-    stuck = dead.stuck_days(history, history.volumes(flags[flags["fault"]]), settings)
+    by_hour = history.rows_of(day_hours[PLACE].drop_duplicates())
+    stuck = dead.stuck_days(history, history.volumes(flags[flags["fault"]]), by_hour, settings)
     flags = _with_severities([flags, *stuck], rules)
 
     volumes = history.volumes(flags[flags["fault"]])

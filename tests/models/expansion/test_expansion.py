@@ -6,8 +6,10 @@ import pytest
 from count_simulation import HOUR_SHARES, WEEKDAY_LEVELS, altered, counts, during, run
 from scipy import stats
 
+from roadstudy.models.expansion import steps
 from roadstudy.models.expansion.clusters import cluster
 from roadstudy.models.expansion.factors import student_t_975
+from roadstudy.models.expansion.panel import Panel
 
 YEAR = pd.date_range("2023-01-01", "2023-12-31")
 SUMMER = YEAR.month.isin((7, 8))
@@ -181,3 +183,25 @@ def test_clustering_finds_the_groups_and_invents_none():
 def test_student_t_agrees_with_scipy():
     freedom = np.arange(1, 60)
     np.testing.assert_allclose(student_t_975(freedom), stats.t.ppf(0.975, freedom), rtol=0.002)
+
+
+@pytest.mark.parametrize(("gap_ends", "panels"), [("2022-03-01", [2022, 2023]), ("2022-03-27", [2022, 2023, 2022])])
+def test_the_days_of_the_year_before_are_gone_through_only_when_needed(monkeypatch, gap_ends, panels):
+    """A gap of 26 days empties three cells, so that the station has no measured AADT to grow from."""
+    earlier = counts("one", "2022-01-01", 365, minutes=1440, daily=10_000)
+    frames = [earlier[~during(earlier, "2022-03-01", gap_ends)], counts("one", "2023-01-01", 365, minutes=1440)]
+    built, expand_years = [], steps.expand_years
+
+    def one_year_at_a_time(**given):
+        measured = given["volume_measured"]
+        before = {f"preceding_{name}": given[name] for name in given if f"preceding_{name}" in given}
+        made = [
+            expand_years(**given | before | {"volume_measured": measured[measured["year"] == year]})
+            for year in (2022, 2023)
+        ]
+        return made[-1]
+
+    monkeypatch.setattr(steps, "Panel", lambda year, *more: built.append(year) or Panel(year, *more))
+    monkeypatch.setattr(steps, "expand_years", one_year_at_a_time)
+    assert factor(run(frames, ["factors"]), "all", "growth", "year").factor == pytest.approx(1.2, rel=0.01)
+    assert built == panels

@@ -72,7 +72,7 @@ def flags():
         ("closed", "drop", "warning", "06-20", "06-21"),
         ("half", "level_shift", "fault", "06-01", "06-28"),
         ("lopsided", "directional_split", "warning", "01-01", "08-29"),
-        ("one_way", "silent_channel", "warning", "01-01", "08-29"),
+        ("one_way", "silent_channel", "fault", "01-01", "08-29"),
         ("lane", "dead_lane", "fault", "05-01", "06-01"),
         ("lorries", "dead_class", "fault", "04-10", "04-13"),
         ("unlisted", "dead_class", "fault", "04-10", "04-13"),
@@ -100,6 +100,14 @@ def test_sound_days_beside_a_shift_stay(flags):
     faults = flags.query("site_id == 'shift' and severity == 'fault'")
     assert faults["start_local"].min() == pd.Timestamp("2023-04-04")
     assert faults["end_local"].max() == pd.Timestamp("2023-05-09")
+
+
+def test_both_sides_of_a_step_early_in_a_series_are_doubtful():
+    early = altered(counts("early", "2023-01-01", 120, minutes=1440), "2023", "2023-01-16", times=2)
+    flags = run([early], ["quality_flags"])["quality_flags"].query("rule == 'level_shift'")
+    assert flags[["severity", "start_local", "end_local"]].to_numpy().tolist() == [
+        ["warning", pd.Timestamp("2023-01-01"), pd.Timestamp("2023-05-01")]
+    ]
 
 
 def test_a_lone_site_gets_only_a_warning_for_snow():

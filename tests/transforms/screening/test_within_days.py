@@ -50,8 +50,8 @@ def sites():
     yield altered(month("class", vehicle_class="truck", daily=4000), "2023-06-14 09:00", "2023-06-14 15:00", to=0)
     yield month("marked").assign(flag=lambda rows: np.where(rows["start_local"].dt.day == 14, "restricted", None))
 
-    station = altered(counts("station", "2023-01-01", 181), "2023-06-14 10:00", "2023-06-14 12:00", to=0)
-    yield altered(station, "2023-06-20 10:00", "2023-06-20 14:00", to=0)
+    station = altered(counts("station", "2023-01-01", 181), "2023-06-14 10:00", "2023-06-14 16:00", to=0)
+    yield altered(station, "2023-06-20 10:00", "2023-06-20 17:00", to=0)
 
     yield month("sound", minutes=15)
     yield month("quiet", daily=30, minutes=15)
