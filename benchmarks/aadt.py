@@ -20,7 +20,7 @@ from roadstudy.pipelines.staleness import arguments_of
 from roadstudy.schemas.frames import empty
 from roadstudy.schemas.settings import Settings
 
-# No error on these roads was looked at while the weights of `similar_stations` were chosen.
+# The weights of `similar_stations` were chosen by their errors on the other roads, and only checked on these.
 UNSEEN_ROADS = ("113209", "113417", "113501", "113601", "113801", "114501")
 _EVERY_DAYS = 3
 

@@ -17,6 +17,9 @@ _NONE = np.full((12, 7, 1), np.nan)
 
 class AgencyFactors:
     def __init__(self, published: pd.DataFrame, year: int) -> None:
+        self._tables: dict[Scope, Tables] = defaultdict(dict)
+        if published.empty:
+            return
         is_growth = published["kind"] == "growth"
         given = published["year"].fillna(-1).astype("int64")
         rows = published.assign(year=given)[(given <= year) & (~is_growth | given.isin((-1, year)))]
@@ -27,7 +30,6 @@ class AgencyFactors:
             weekday=pd.Index(WEEKDAYS).get_indexer(rows["weekday"]),
             hour=rows["hour"].fillna(-1).astype("int64"),
         )
-        self._tables: dict[Scope, Tables] = defaultdict(dict)
         # A factor for every month or weekday comes first, for one that names its own to replace.
         for row in rows.sort_values(["month", "weekday"]).itertuples():
             tables = self._tables[row.site_id, row.factor_group if row.site_id == ALL else ALL]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from roadstudy.transforms.screening.arrays import Array
+from roadstudy.transforms.screening.arrays import Array, ranges
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ class ShortCounts:
         """`counts` are in rising order."""
         number = np.full(len(self), -1)
         number[counts] = np.arange(len(counts))
-        kept = number[self.count] >= 0
+        first = np.searchsorted(self.count, counts)
+        kept = ranges(first, np.searchsorted(self.count, counts, side="right") - first)
         of_days = (self.day[kept], self.vehicles[kept], self.share[kept])
         return ShortCounts(
             number[self.count[kept]], *of_days, *(getattr(self, f.name)[counts] for f in fields(self)[4:])

@@ -77,9 +77,11 @@ class Donors:
             same_dates[some], similar[some], spread[some], nearest[some] = self._pool(counts.take(some))
         declared, cell = self._declared[counts.row], self._stations.panel.cell
         assigned = np.where(declared >= 0, declared, nearest.astype(np.int64))
+        usual = month_weekday(self._stations, counts, cell, declared)
+        regrouped = len(self._stations.groups) > 1 and (assigned != declared).any()
         aadt = {
-            "month_weekday": month_weekday(self._stations, counts, cell, declared),
-            "cluster_month_weekday": month_weekday(self._stations, counts, cell, assigned),
+            "month_weekday": usual,
+            "cluster_month_weekday": month_weekday(self._stations, counts, cell, assigned) if regrouped else usual,
             "same_dates": np.exp(same_dates),
             "similar_stations": np.exp(similar),
         }

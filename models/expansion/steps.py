@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache, partial
 
+import numpy as np
 import pandas as pd
 
 from roadstudy.models.expansion.agency import AgencyFactors
@@ -63,4 +64,4 @@ def _aadt_before(current: Basis, earlier: pd.DataFrame, before: Callable[[], Bas
     if (found["aadt"].isna() & found["year"].notna()).any():
         filled = before().stations.facts[PLACE].assign(aadt=before().stations.aadt)
         found["aadt"] = found["aadt"].fillna(places.merge(filled, how="left")["aadt"])
-    return found["aadt"].where(found["aadt"] > 0).to_numpy(float)
+    return np.asarray(found["aadt"].where(found["aadt"] > 0), float)
