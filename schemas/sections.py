@@ -78,7 +78,7 @@ def parse_section(model: type[SectionT], values: dict[str, Any], shown_as: str) 
 def _explain(model: type[Section], problem: typing.Mapping[str, Any]) -> str:
     key = ".".join(str(part) for part in problem["loc"])
     if problem["type"] == "extra_forbidden":
-        known = list(_dotted_keys(model))
+        known = list(dotted_keys(model))
         same_name = [name for name in known if name.endswith(f".{problem['loc'][-1]}")]
         hint = did_you_mean(key, known) or did_you_mean(key, same_name) or " See docs/settings.md for the keys."
         return f"unknown key '{key}'.{hint}"
@@ -86,8 +86,8 @@ def _explain(model: type[Section], problem: typing.Mapping[str, Any]) -> str:
     return f"{key} = {problem['input']!r}: {reason}{'' if reason.endswith('?') else '.'}"
 
 
-def _dotted_keys(model: type[Section], prefix: str = "") -> typing.Iterator[str]:
+def dotted_keys(model: type[Section], prefix: str = "") -> typing.Iterator[str]:
     for name, field in model.model_fields.items():
         yield prefix + name
         if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
-            yield from _dotted_keys(field.annotation, f"{prefix}{name}.")
+            yield from dotted_keys(field.annotation, f"{prefix}{name}.")
