@@ -13,6 +13,7 @@ _UNDER = r"<=?|≤|less than|under|below|up to|upto|زیر|کمتر از|اقل 
 _OVER = r">=?|≥|more than|greater than|over|above|بالای|بیشتر از|بیش از|اکثر من|أكثر من"
 _SHAPES = (
     ("between", rf"(?:> ?)?{_NUMBER}{_UNIT} ?(?:-|_|to|à|bis|تا|إلى|الى) ?(?:<=? ?|≤ ?)?{_NUMBER}{_UNIT}"),
+    ("between", rf"vbin {_NUMBER} {_NUMBER}{_UNIT}"),  # MetroCount
     ("under", rf"(?:{_UNDER}) ?{_NUMBER}{_UNIT}"),
     ("under", rf"{_NUMBER}{_UNIT} (?:or|and|&) (?:less|under|below|lower){_UNIT}"),
     ("over", rf"(?:{_OVER}) ?{_NUMBER}{_UNIT}"),

@@ -14,6 +14,7 @@ from roadstudy.readers.values.numbers import number
 from roadstudy.readers.values.text import key
 
 _SERIALS = ("number", "n", "nr", "num")
+_ROUNDING = 0.02
 _CODE = re.compile(r"[\w-]*\d{3}[\w-]*")
 
 Headings = dict[int, Heading]
@@ -29,6 +30,7 @@ class Choice:
         usable = {index: heading for index, heading in headings.items() if self._usable(index, heading)}
         values = self._sure(usable)
         doubtful = {index: heading for index, heading in usable.items() if not heading.sure}
+        doubtful = self._without_shares_of_classes(doubtful, values)
         values |= self._among_classes(doubtful, values) or self._by_other_evidence(doubtful, values)
         if not values and not self.of_speeds:
             values = self._sites_across(usable)
@@ -54,15 +56,27 @@ class Choice:
         serials = [index for index in values if key(self.row[index]) in _SERIALS and self.sample.counts_up(index)]
         return {index: heading for index, heading in values.items() if index not in serials} or values
 
+    def _without_shares_of_classes(self, doubtful: Headings, sure: Headings) -> Headings:
+        """`car_lft` and `car_rgt` beside `car` split it in a way that we do not know, and must not add to it."""
+        for whole, heading in sure.items():
+            parts = [index for index, own in doubtful.items() if own.label and key(own.label) == key(heading.label)]
+            unused = len(parts) > 1 and not any(number(text) for at in parts for text in self.sample.texts(at))
+            if unused or (len(parts) > 1 and self._sum_to(parts, whole)):
+                doubtful = {index: own for index, own in doubtful.items() if index not in parts}
+        return doubtful
+
     def _among_classes(self, doubtful: Headings, sure: Headings) -> Headings:
         """A name that we do not know is a class if it stands between classes, or between them and their total."""
         classes = [index for index, heading in sure.items() if heading.label and heading.measure != "speed"]
         # Half-known class names beside a half-known volume (Lkw_R1, KFZ_R1) may be only some of the traffic.
         volume_in_doubt = any(heading.measure in COUNTED and not heading.label for heading in doubtful.values())
-        hinted = [index for index, heading in doubtful.items() if heading.label]
+        hinted = [index for index, heading in doubtful.items() if heading.label and heading.measure != "speed"]
         if len(hinted) > 1 and (classes or not volume_in_doubt):
             classes += hinted
         span = classes + _totals(sure)[:1]
+        counted = [index for index in doubtful if self.sample.looks_counted(index)]
+        if classes and _totals(sure) and self._sum_to(sorted({*classes, *counted}), _totals(sure)[0]):
+            span += [-1, len(self.row)]  # the total shows that all of them are classes
         taken = {}
         for index, heading in doubtful.items() if classes else ():
             if heading.measure not in ("", *COUNTED) or heading.total or not self.sample.looks_counted(index):
@@ -72,7 +86,7 @@ class Choice:
                 taken[index] = replace(heading, measure="vehicles", label=text, bin=None, rest=())
                 if not heading.label:
                     self.notes.append(f"the column '{text}' was read as a vehicle class; [classes] can say which")
-            elif index in (min(classes) - 1, max(classes) + 1):
+            elif all(at in doubtful for at in (*range(index, min(classes)), *range(max(classes) + 1, index))):
                 self.notes.append(f"the column '{text}' was left out; if it is a class, name it under [classes]")
         return taken
 
@@ -96,7 +110,8 @@ class Choice:
 
     def _sum_to(self, parts: list[int], total: int) -> bool:
         rows = [[number(cells[index]) for index in (total, *parts)] for cells in self.sample.cells]
-        return 2 * sum(values[0] == sum(values[1:]) > 0 for values in rows) > sum(values[0] > 0 for values in rows)
+        agreeing = sum(values[0] > 0 and abs(values[0] - sum(values[1:])) < _ROUNDING for values in rows)
+        return 2 * agreeing > sum(values[0] > 0 for values in rows)
 
     def _sites_across(self, columns: Headings) -> Headings:
         """Nothing but codes such as 400017 or S-101 over the numbers: a column for each site."""

@@ -17,6 +17,7 @@ from roadstudy.readers.counts.pieces import NotPlain, Pieces, open_pieces
 from roadstudy.readers.counts.plan import Planner
 from roadstudy.readers.counts.reader import CountReader
 from roadstudy.readers.counts.row_roles import Roles, row_roles, test
+from roadstudy.readers.counts.splitters import unread_splitters
 from roadstudy.readers.counts.spool import by_site
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.intake import Intake
@@ -67,10 +68,13 @@ class _Table:
         every_column_used = sample[:, list(self.plan.values)].any(axis=0).all()
         if not (dated or "day_of_month" in self.plan.keys) or self.plan.binned or not every_column_used:
             raise NotPlain
+        self.splitters = unread_splitters(self.plan, sample)
 
     def readings(self) -> Iterator[Reading]:
         how = {"reading": "in pieces"} | self.pieces.head.how
         reader = CountReader(self._with_date_order(how), self.of_speeds)
+        if self.splitters:
+            reader.intake.note(self.splitters)
         ends = False
 
         def unfolded() -> Iterator[Cells]:

@@ -31,12 +31,13 @@ KEYS = (
         SITE_ID,
         f"{_SURE_SITE}, کد محور, location id, location code, segment id, gis id, count point id, scats number, "
         "nb scats site, scats site, cosit, vds, vds id, centreline id, count station, "
-        "count location id, site key, station key",
+        "count location id, site key, station key, site reference",
     ),
     STUDY,
     _also(
         DIRECTION,
-        "direction of travel, dr, travel dir, cardinal direction, direction name, heading, approach, leg, arm",
+        "direction of travel, dr, travel dir, cardinal direction, direction name, heading, approach, leg, arm, "
+        "cardinal direction name, flow direction, traffic direction",
     ),
     _also(LANE, "lane no, lane number, lane id, channel, channel no, ch, chan, canal, kanal"),
     _also(VEHICLE_CLASS, "vehicle type, class, fhwa class, cat, cl, class no, veh class, type, mode, نوع"),
@@ -65,8 +66,15 @@ KEYS = (
     _column("entry", "text", "entry time, time in, enter, entry frame, frame in, t1, زمان ورود, وقت الدخول"),
     _column("exit", "text", "exit time, time out, leave, exit frame, frame out, t2, زمان خروج, وقت الخروج"),
     _column("speed_bin", "text", "speed range, speed class, speed group, speed interval, bin, range, بازه سرعت"),
-    _column("low_kmh", "float", "lower, lower limit, lower bound, speed from, from speed, bin low, حد پایین", "km/h"),
-    _column("high_kmh", "float", "upper, upper limit, upper bound, speed to, to speed, bin high, حد بالا", "km/h"),
+    _column(
+        "low_kmh",
+        "float",
+        "lower, lower limit, lower bound, speed from, from speed, bin low, حد پایین, از سرعت",
+        "km/h",
+    ),
+    _column(
+        "high_kmh", "float", "upper, upper limit, upper bound, speed to, to speed, bin high, حد بالا, تا سرعت", "km/h"
+    ),
     _column(
         "detector",
         "text",

@@ -8,6 +8,7 @@ import pandas as pd
 from roadstudy.readers.counts.body import Body
 from roadstudy.readers.counts.facets import Heading
 from roadstudy.readers.counts.plan import Planner
+from roadstudy.readers.counts.splitters import unread_splitters
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.layout.blocks import TITLE_ROWS
 from roadstudy.readers.values.text import key, shown
@@ -22,6 +23,8 @@ def describe(body: Body) -> None:
     plan, how, line = body.plan, body.intake.how, body.block.header_line
     for note in plan.notes:
         body.intake.note(note)
+    if not body.block.partial and (splitters := unread_splitters(plan, body.block.codes)):
+        body.intake.note(splitters)
     if "header" in how:
         return
     how["header"] = "from source.toml" if line is None else body.grid.place(line)
@@ -79,8 +82,15 @@ def no_table(grids: Sequence[Grid], planner: Planner) -> UnreadableUpload:
         f"no column for {' or '.join(lacking)}" if lacking else f"no readable {' or '.join(_needs(planner))} under it"
     )
     settings = [f'{name} = ""' for name in lacking] + [f'# {name} = ""' for name in _USUAL_KEYS if name not in named]
+    several = ""
+    if lacking[-1:] == ["vehicles"] and sum(not planner.knows(text) for text in row) > 1:
+        several = ' If several columns hold counts, name each by what it counts, such as "direction 1" or "lane 2".'
+        settings += ['# "direction 1" = ""', '# "lane 2" = ""']
+    elif lacking == ["speed_kmh"] and "vehicles" in named:
+        several = " The two ends of speed bins are low_kmh and high_kmh."
     return UnreadableUpload(
-        f"the header at {place} ({seen}) has {problem}. Rename the column, or name it under [columns] in source.toml.",
+        f"the header at {place} ({seen}) has {problem}. Rename the column, or name it under [columns] in source.toml."
+        + several,
         "[columns]  # our name = the file's header\n" + "\n".join(settings) + "\n",
     )
 

@@ -28,23 +28,33 @@ _NUMBERED = {
     "lane": keys(
         "lane, ln, l, channel, ch, chan, detector, det, loop, sensor, voie, spur, carril, خط, لاین, باند, حارة"
     ),
-    "label": keys("class, cls, cl, c, cat, category, fhwa, f, type, classe, klasse, clase, کلاس, فئة, الفئة"),
+    "label": keys("class, cls, cl, c, cat, category, fhwa, fwha, f, type, classe, klasse, clase, کلاس, فئة, الفئة"),
     "direction": keys("direction, dir, sens, richtung, sentido, جهت, اتجاه"),
     "site": keys("site, station, counter, ایستگاه"),
 }
-_NAMED_DIRECTIONS = keys("inbound, outbound, in, out, pos, neg, positive, negative, ab, ba, رفت, برگشت, ورودی, خروجی")
+_NAMED_DIRECTIONS = keys(
+    "inbound, outbound, in, out, pos, neg, positive, negative, ab, ba, approaching, receding, incoming, outgoing, "
+    "lft, rgt, رفت, برگشت, ورودی, خروجی, ذهاب, إياب, الذهاب, الإياب"
+)
+_LANE_NAMES = keys(
+    "left, middle, centre, center, right, inner, outer, slow, fast, nearside, offside, kerb, curb, "
+    "اول, دوم, سوم, چهارم, کندرو, تندرو, وسط, سبقت"
+)
+_TOWARDS = re.compile(r"(?:towards?|[A-Z] to|به (?:سمت|طرف)|باتجاه) [^\W\d][^\d()]*", re.IGNORECASE)
+_WHEELERS = re.compile(r"[2-4] ?-?w", re.IGNORECASE)
 _TOTALS = keys("total, totals, tot, sum, all, combined, road, roadway, gesamt, summe, کل, جمع, مجموع, اجمالی")
 _OTHERS = keys("other, others, misc, autres, sonstige, otros, سایر, دیگر, متفرقه, اخری")
 _MEANS = keys("mean, average, avg, ave, moyenne, mittlere, media, متوسط, میانگین")
 _FILLERS = keys(
     "of, the, spot, no, #, value, motor, motorised, motorized, vehicle, carriageway, hourly, daily, raw, observed, "
-    "measured, length, de, وسیله, وسایل, نقلیه, خودرو, خودروها, ترافیک, عبوری, لحظه, ای, المرور"
+    "measured, length, toward, towards, de, وسیله, وسایل, نقلیه, خودرو, خودروها, ترافیک, عبوری, لحظه, ای, المرور"
 )
 _NOT_COUNTS = keys(
     "%, percent, pct, percentage, percentile, share, ratio, peak, phf, factor, fct, max, maximum, min, minimum, "
     "median, sd, std, pace, limit, posted, id, code, index, points, quality, estimate, estimated, aadt, adt, pcu, "
     "pce, cumulative, cum, running, rolling, violations, violators, gap, headway, latitude, longitude, alarm, records, "
-    "date, time, flag, status, درصد, تخلف, برآورد, معادل, تجمعی, همسنگ"
+    "date, time, flag, status, temperature, temp, weather, rain, battery, voltage, vpp, "
+    "درصد, تخلف, برآورد, معادل, تجمعی, همسنگ, دما"
 )
 _PERIOD = re.compile(
     r"(?:/|\bper\b|در|بر) ?(\d*)[ -]?(h|hr|hour|min|mins|minutes?|day|ساعت)\b|(?<![a-z])(vph|vphpl|rate)(?![a-z])"
@@ -111,7 +121,8 @@ class Heading:
     def vetoed(self) -> bool:
         """A statistic or a code, whatever else the header says."""
         averaged = self.mean and self.measure not in ("speed", "occupancy")
-        return averaged or any(word in _NOT_COUNTS for word in self.rest)
+        percentile = self.rest[:1] in (("v",), ("p",)) and self.rest[1:] in (("15",), ("50",), ("85",), ("95",))
+        return averaged or percentile or any(word in _NOT_COUNTS for word in self.rest)
 
 
 def spelled_out(label: str) -> str:
@@ -134,8 +145,10 @@ def as_clock(text: str) -> str:
 def heading_of(text: str) -> Heading:
     if not text or len(text) > 120:
         return Heading()
-    if known_class(text) or known_class(spelled_out(text)):
+    if known_class(text) or known_class(spelled_out(text)) or _WHEELERS.fullmatch(text):
         return Heading(label=text)
+    if _TOWARDS.fullmatch(text) and not _from_words(words(text)[1:], {}).says_something:
+        return Heading(direction=text)
     if direction_of(text) == BOTH:
         return Heading(direction=BOTH, total=True)
     if timed := _when(text):
@@ -207,6 +220,11 @@ def _phrase(parts: Sequence[str], alone: bool) -> dict[str, Any] | None:
         for facet, names in _NUMBERED.items():
             if first in names and (parts[-1].isdigit() or (facet != "site" and not compass_of(parts[-1]))):
                 return {facet: _numbered(facet, first, parts[-1])}
+    if len(parts) == 2 and len(first) == 2 and first.endswith("b") and parts[1].isdigit() and compass_of(first):
+        return {"direction": compass_of(first), "lane": str(int(parts[1]))} if len(parts[1]) == 1 else None
+    for lane, name in (parts, parts[::-1]) if len(parts) == 2 else ():
+        if lane in ("lane", "خط", "لاین", "باند") and name in _LANE_NAMES:
+            return {"lane": name}
     if known_class(text):
         return {"label": text}
     if point := compass_of(text) if len(parts) < 4 else None:
@@ -217,7 +235,7 @@ def _phrase(parts: Sequence[str], alone: bool) -> dict[str, Any] | None:
 def _numbered(facet: str, name: str, number: str) -> str:
     number = str(int(number)) if number.isdigit() and facet != "site" else number.upper()
     if facet == "label":
-        return f"{'FHWA' if name in ('fhwa', 'f') else 'class'} {number}"
+        return f"{'FHWA' if name in ('fhwa', 'fwha', 'f') else 'class'} {number}"
     return number
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 
 import numpy as np
 
@@ -14,6 +14,11 @@ from roadstudy.readers.values.text import Texts, key
 _NUMBERED = re.compile(r"([^\W\d]*[ _#]*)(\d{1,4})(?: ?h)?")
 _SLOTS_IN_A_DAY = (24, 48, 96, 144, 288)
 _FHWA_COLUMNS = range(13, 16)
+_MINUTES = re.compile(r"\d\d? ?- ?\d\d(?: ?min\w*)?", re.IGNORECASE)
+_QUARTERS = [[(at + first, at + last) for at in range(0, 60, 15)] for first, last in ((0, 15), (0, 14), (1, 15))] + [
+    [(0, 15), (15, 30), (30, 45), (45, 0)]
+]
+_STEMS = ("cls", "vbin")
 
 
 def aligned(row: list[str], sample: Texts) -> list[str]:
@@ -35,6 +40,12 @@ def aligned(row: list[str], sample: Texts) -> list[str]:
     for source, before in zip(headed, [-1, *headed], strict=False):
         moved[max((column for column in columns if before < column <= source), default=source)] = row[source]
     return moved
+
+
+def numbers_its_stems(row: Sequence[str], below: Sequence[str]) -> bool:
+    """MetroCount prints `Cls` over each class's number, and `Vbin` over the two ends of each speed bin."""
+    stems = [index for index, text in enumerate(row) if text.partition(" ")[0].lower() in _STEMS]
+    return len(stems) > 1 and not below[0] and any(below) and all(text.isdigit() for text in below if text)
 
 
 def spread(upper: Sequence[str], row: Sequence[str], columns: Sequence[int]) -> dict[int, str]:
@@ -78,6 +89,17 @@ def numbered_runs(row: Sequence[str], upper: Sequence[str], columns: Sequence[in
             headings = _run([number for _, number in piece], prefix, above)
             found |= dict(zip((index for index, _ in piece), headings, strict=False))
     return found
+
+
+def quarters(row: Sequence[str], uppers: Sequence[Sequence[str]], columns: Sequence[int]) -> dict[int, Heading]:
+    """00-15 to 45-60 beside hours are minutes, unless a header says speed or more bins follow."""
+    ranges = [index for index in columns if _MINUTES.fullmatch(row[index])]
+    if [tuple(map(int, re.findall(r"\d+", row[index]))) for index in ranges] not in _QUARTERS:
+        return {}
+    others = [*(row[index] for index in columns if index not in ranges), *chain(*uppers)]
+    if any(heading.bin or heading.measure == "speed" for heading in map(heading_of, others)):
+        return {}
+    return {index: Heading(minute=15 * place) for place, index in enumerate(ranges)}
 
 
 def _is_one_hour(text: str) -> bool:

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from roadstudy.readers.counts.cells import Array
-from roadstudy.readers.counts.facets import heading_of
-from roadstudy.readers.counts.header_rows import aligned
+from roadstudy.readers.counts.facets import Heading, heading_of
+from roadstudy.readers.counts.header_rows import aligned, numbers_its_stems
 from roadstudy.readers.counts.keys import Sample, is_number
 from roadstudy.readers.counts.plan import Plan, Planner
 from roadstudy.readers.counts.row_roles import test
@@ -17,6 +17,7 @@ from roadstudy.readers.layout.blocks import TITLE_ROWS
 from roadstudy.readers.layout.facts import names_a_fact
 from roadstudy.readers.values.dates import is_date, is_time
 from roadstudy.readers.values.text import key, keys, words
+from roadstudy.readers.values.units import unit_written
 from roadstudy.schemas.errors import UnreadableUpload
 
 _SAMPLE_ROWS = 60
@@ -92,7 +93,11 @@ def _header_at(grid: Grid, planner: Planner, index: int, floor: int = 0) -> Head
     texts = _texts(row)
     if _is_title(texts) or _is_data(texts, planner) or (len(texts) < 4 and not any(map(planner.knows, texts))):
         return None
-    below = _sample(grid, index + 1)
+    last = index
+    while last + 1 < len(grid.codes) and last - index < _UPPER_ROWS and numbers_its_stems(row, grid.row(last + 1)):
+        last += 1
+        row = [f"{stem} {number}".strip() for stem, number in zip(row, grid.row(last), strict=True)]
+    below = _sample(grid, last + 1)
     if not len(below):
         return None
     first = _texts(below[0])
@@ -112,7 +117,7 @@ def _header_at(grid: Grid, planner: Planner, index: int, floor: int = 0) -> Head
     if floor and not _may_start_another(grid, top, index, floor, planner):
         return None
     parts = _parts(aligned(row, below), uppers, below, planner)
-    return Header(top, index, parts) if parts else None
+    return Header(top, last, parts) if parts else None
 
 
 def _is_grid_of_speeds(title: str, cells: Array) -> bool:
@@ -172,7 +177,13 @@ def _fills_the_header(row: list[str], below: Sequence[str], planner: Planner) ->
         if ("site_id" in names and not planner.namer.meanings(text)) or ("start" in names and not planner.knows(text)):
             return True
     each_named = all(name for name, _ in pairs)
-    return each_named and any(is_number(text) and heading_of(name).sure for name, text in pairs)
+    return each_named and any(_is_value(text, heading_of(name)) for name, text in pairs)
+
+
+def _is_value(text: str, heading: Heading) -> bool:
+    figure, _, unit = text.partition(" ")
+    with_unit = heading.measure == "speed" and is_number(figure) and unit_written(unit, "speed") is not None
+    return heading.sure and (is_number(text) or with_unit)
 
 
 def _may_start_another(grid: Grid, top: int, index: int, floor: int, planner: Planner) -> bool:

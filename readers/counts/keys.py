@@ -8,15 +8,17 @@ import numpy as np
 
 from roadstudy.readers.counts.bins import find_range
 from roadstudy.readers.counts.columns import TIMES
-from roadstudy.readers.counts.facets import as_clock
+from roadstudy.readers.counts.facets import as_clock, heading_of
 from roadstudy.readers.values.dates import is_date, is_time, split_stamp, weekday_of
-from roadstudy.readers.values.labels import known_class
+from roadstudy.readers.values.labels import compass_of, known_class
 from roadstudy.readers.values.numbers import number
 from roadstudy.readers.values.stamp_parts import stamp_parts
-from roadstudy.readers.values.text import Texts, as_texts, key
+from roadstudy.readers.values.text import Texts, as_texts, key, words
 
 _CELLS_TRIED = 12
 _OPENING_ROWS = 3
+_STREAMS = ("direction", "lane", "vehicle_class")
+_FROM_OR_TO = {"from", "to"}
 _FIGURE = re.compile(r"[-+]?[.,]?\d")
 
 
@@ -54,6 +56,10 @@ class Sample:
         seconds = stamp_parts(as_texts(self.texts(index))).start
         return len(seconds) > 5 and bool(np.diff(seconds).all()) and not (seconds % 300).any()
 
+    def on_the_hour(self, index: int) -> bool:
+        seconds = stamp_parts(as_texts([as_clock(text) for text in self.texts(index)[:2]])).start
+        return not (np.nan_to_num(seconds) % 3600).any()
+
     def irregular(self, index: int) -> bool:
         """Times whose seconds vary, as those of single vehicles do and those of 20-second intervals do not."""
         texts = self.texts(index)
@@ -82,13 +88,20 @@ def _is_speed_range(text: str) -> bool:
 def check_keys(keys: dict[str, int], row: Sequence[str], sample: Sample) -> None:
     """Correct the names that the cells belie: `From` may be a street, `Day` a weekday, `Interval` a time."""
     for name, index in list(keys.items()):
-        if (truer := _truer_name(name, index, keys, row[index], sample)) != name:
+        if (truer := _truer_name(name, index, keys, row, sample)) != name:
             del keys[name]
             if truer:
                 keys.setdefault(truer, index)
 
 
-def _truer_name(name: str, index: int, keys: dict[str, int], header: str, sample: Sample) -> str | None:
+def _truer_name(name: str, index: int, keys: dict[str, int], row: Sequence[str], sample: Sample) -> str | None:
+    header = row[index]
+    if name == "month" and weekday_of(header) is not None and sum(weekday_of(text) is not None for text in row) > 1:
+        return None  # Mon, beside Tue
+    if name in _STREAMS and sample.mostly(index, lambda text: ":" in text and _is_stamp(text)):
+        return None  # the corner cell names the header's row, not the times under it
+    if name == "observed_s" and key(header) == "uptime" and sample.mostly(index, lambda text: number(text) <= 1):
+        return "percent_observed"  # a share, by which Telraam has already scaled its counts
     if name in ("date", "weekday") and "month" in keys and sample.mostly(index, lambda text: len(text) < 3):
         return "day_of_month"
     if name == "weekday" and "date" not in keys and sample.mostly(index, is_date):
@@ -111,10 +124,11 @@ def _truer_name(name: str, index: int, keys: dict[str, int], header: str, sample
 def _truer_time(name: str, index: int, dated: bool, header: str, sample: Sample) -> str | None:
     if sample.mostly(index, lambda text: weekday_of(text) is not None):
         return "weekday"
-    if key(header) in ("from", "to") and not sample.mostly(index, _is_stamp):
+    of_speed = heading_of(header).measure == "speed" and _FROM_OR_TO.intersection(words(header))
+    if (of_speed or key(header) in ("from", "to")) and not sample.mostly(index, _is_stamp):
         if not sample.mostly(index, is_number):
             return None
-        return name if dated else "low_kmh" if name == "start" else "high_kmh"
+        return name if dated and not of_speed else "low_kmh" if name == "start" else "high_kmh"
     return name if any(text[0].isdigit() or _is_stamp(text) for text in sample.texts(index)[:_CELLS_TRIED]) else None
 
 
@@ -129,3 +143,15 @@ def find_keys(keys: dict[str, int], free: Sequence[int], sample: Sample, times_a
                 keys.setdefault("start" if timed else "date", index)
         elif not times_across and not keys.keys() & {"start", "end"} and sample.mostly(index, _is_stamp):
             keys["start"] = index
+
+
+def find_labels(keys: dict[str, int], free: Sequence[int], sample: Sample) -> None:
+    """Whatever its header, a column of nothing but classes holds the class, and one of `NB` and `SB` the direction."""
+    for index in (index for index in free if index not in keys.values()):
+        texts = {text for text in sample.texts(index) if not (heading_of(text).total and heading_of(text).sure)}
+        if len(texts) < 2:
+            continue
+        if all(map(known_class, texts)):
+            keys.setdefault("vehicle_class", index)
+        elif all(compass_of(text) and key(text).endswith(("b", "bound")) for text in texts):
+            keys.setdefault("direction", index)

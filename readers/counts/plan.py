@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from roadstudy.readers.counts.choice import Choice
 from roadstudy.readers.counts.columns import COUNTED, LAYOUT, MEASURES, TIMES
 from roadstudy.readers.counts.facets import Heading, heading_of
-from roadstudy.readers.counts.header_rows import numbered_runs, spread
-from roadstudy.readers.counts.keys import Sample, check_keys, find_keys, is_number
+from roadstudy.readers.counts.header_rows import numbered_runs, quarters, spread
+from roadstudy.readers.counts.keys import Sample, check_keys, find_keys, find_labels, is_number
 from roadstudy.readers.layout.naming import Namer
 from roadstudy.readers.values.text import key, words
 from roadstudy.schemas.source import Source
@@ -46,10 +46,14 @@ class Planner:
     def __init__(self, source: Source, of_speeds: bool) -> None:
         self.source, self.of_speeds = source, of_speeds
         self.namer = Namer(LAYOUT, source.columns)
-        self._classes = {key(theirs) for theirs in source.classes}
+        self._given = {key(theirs): Heading(label=theirs) for theirs in source.classes}
+        for ours, theirs in source.columns.items():
+            # Our name may be any header that we can read: "lane 2", "direction A", "veh/h".
+            if not self.namer.vocabulary.meanings(ours) and heading_of(ours).sure:
+                self._given[key(theirs)] = heading_of(ours)
 
     def knows(self, text: str) -> bool:
-        return bool(self.namer.meanings(text)) or heading_of(text).says_something or key(text) in self._classes
+        return bool(self.namer.meanings(text)) or heading_of(text).says_something or key(text) in self._given
 
     def of_vehicles(self, plan: Plan) -> bool:
         """Whether the rows are single vehicles, or a tally of how many had each speed."""
@@ -76,11 +80,14 @@ class Planner:
         # A name that we know whole has no facets: the s of trap_time_s is not south.
         plain = ["value" if i in named and heading_of(text).rest else text for i, text in enumerate(row)]
         headings = self._headings(plain, uppers, [index for index in free if row[index]])
+        if not self.of_speeds and "start" in keys and sample.on_the_hour(keys["start"]):
+            headings |= quarters(row, uppers, free)
         for index, measure in named.items():
             own = headings.get(index, Heading())
             headings[index] = replace(own, measure=measure, unit=header.units.get(index) or own.unit, rest=())
         wordy = [index for index in free if sample.texts(index) and not sample.mostly(index, is_number)]
         find_keys(keys, wordy, sample, any(heading.clock for heading in headings.values()))
+        find_labels(keys, wordy, sample)
         choice = Choice(row, sample, keys, self.of_speeds)
         values = choice.among(headings, set(named))
         if any(heading.clock or heading.day for heading in values.values()):
@@ -111,7 +118,10 @@ class Planner:
         return headings
 
     def _heading(self, text: str) -> Heading:
-        return Heading(label=text) if text and key(text) in self._classes else heading_of(text)
+        given = self._given.get(key(text)) if text else None
+        if given and key(given.label) == key(text):
+            return replace(given, label=text)
+        return given or heading_of(text)
 
     def _row_names(self, keys: dict[str, int], wordy: Sequence[int], sample: Sample) -> None:
         """With times across, a first column of names holds directions, classes, or else the sites."""

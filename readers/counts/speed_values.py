@@ -15,6 +15,7 @@ from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.units import UNITS, Unit
 
 _FASTEST_KMH = 400
+_SLOWEST_SIGNED_KMH, _SIGNED_SHARE, _SIGNED_VALUES = 2, 0.15, 3
 _US_SYSTEM = keys("english, imperial, us, us customary, non metric")
 _PRINTED_MEAN_TOLERANCE = 0.2
 _PRINTED_MEAN_VEHICLES = 100
@@ -33,10 +34,30 @@ def read_speeds(body: Body, index: int) -> tuple[Array, Array]:
         reasons = np.where((seconds == 0) & (reasons == 0), body.words.code("a trap time must be above 0"), reasons)
     else:
         speeds, reasons = body.numbers("speed_kmh", codes, header, heading.unit or unit_elsewhere(body))
+        if (negative := _signed(body, speeds)) is not None:
+            _direct_by_sign(body, negative, header)
+            speeds = np.where(negative, -speeds, speeds)
     impossible = (speeds < 0) | (speeds > _FASTEST_KMH)
     if impossible.any():
         reasons = np.where(impossible, body.words.code(f"not a speed from 0 to {_FASTEST_KMH} km/h"), reasons)
     return np.where(impossible | (speeds == 0), np.nan, speeds), reasons
+
+
+def _signed(body: Body, speeds: Array) -> Array | None:
+    """Which vehicles a radar logged with a minus for their direction. Slips and codes are few, alike or far off."""
+    if not body.plan.single or len(body.plan.values) > 1:
+        return None
+    negative = (speeds < -_SLOWEST_SIGNED_KMH) & (speeds >= -_FASTEST_KMH)
+    if negative.sum() < _SIGNED_SHARE * len(speeds) or len(np.unique(speeds[negative])) < _SIGNED_VALUES:
+        return None
+    ratio = -np.median(speeds[negative]) / np.median(speeds[speeds > 0]) if (speeds > 0).any() else 1
+    return negative if 0.5 < ratio < 2 else None
+
+
+def _direct_by_sign(body: Body, negative: Array, header: str) -> None:
+    body.intake.note(f"the sign of '{header}' was read as the direction of travel")
+    if "direction" not in body and body.source.direction is None:
+        body.base["direction"] = np.where(negative, body.words.code("negative"), body.words.code("positive"))
 
 
 def _passing_s(body: Body, name: str) -> Array:

@@ -144,7 +144,7 @@ def _until(start: Stamps, end: Stamps) -> Array:
     length = (end.local - start.local) / np.timedelta64(1, "s") - np.nan_to_num(end.offset_s - start.offset_s)
     # An end without a date of its own may be past midnight, or past noon on a 12-hour clock.
     length = np.where((length == 0) & (np.nan_to_num(start.clock_s) == 0), DAY_S, length)
-    twelve_hour = np.nanmax([start.clock_s, end.clock_s], initial=0) < 13 * HOUR_S
+    twelve_hour = np.nan_to_num([start.clock_s, end.clock_s]).max(initial=0) < 13 * HOUR_S
     wrapped = (length < -HOUR_S) & (length > -DAY_S)
     return np.asarray(np.where(wrapped, length % (DAY_S // 2 if twelve_hour else DAY_S), length))
 

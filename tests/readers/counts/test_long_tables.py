@@ -250,6 +250,6 @@ def test_a_leg_is_not_a_direction(counts, label, direction):
 
 
 def test_a_stray_column_beside_the_classes_is_not_counted(counts):
-    read = counts("time,car,tuk-tuk,bus,temperature\n8:00,1,2,3,17\n8:15,1,5,3,17\n", date="2024-05-14")
+    read = counts("time,car,tuk-tuk,bus,crew\n8:00,1,2,3,17\n8:15,1,5,3,17\n", date="2024-05-14")
     assert read.by("vehicle_class") == {"car": 2, "tuk-tuk": 7, "bus": 6}
-    assert "'temperature' was left out" in read.notes
+    assert "'crew' was left out" in read.notes
