@@ -16,7 +16,8 @@ with days as (
       on (theirs.site_id, theirs.direction, theirs.start::date) = (ours.site_id, ours.direction, ours.date)
     where date not in ('2023-03-11', '2023-03-12', '2023-11-04', '2023-11-05')
 ), peaks as (
-    select ours.start_local = theirs.start and ours.vehicles = theirs.vehicles and abs(ours.phf - theirs.phf) < 1e-9 as same
+    select ours.start_local = theirs.start and ours.vehicles = theirs.vehicles
+       and abs(ours.phf - theirs.phf) < 1e-9 as same
     from read_parquet($lake || '/peak_hours/*.parquet') as ours
     join days using (site_id, direction, date)
     join read_parquet($baseline || '/peaks.parquet') as theirs

@@ -1,4 +1,7 @@
-"""The floor: DuckDB copies the CSV files to Parquet, checking nothing. Usage: baseline_copy.py CSV_FOLDER OUT_FOLDER"""
+"""The floor: DuckDB copies the CSV files to Parquet, checking nothing.
+
+Usage: baseline_copy.py CSV_FOLDER OUT_FOLDER
+"""
 
 import sys
 

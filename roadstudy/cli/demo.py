@@ -13,7 +13,8 @@ _SHOWN = {
     "Volumes": """select site_id, year, days_complete, round(adt) as adt, round(aadt) as aadt, aadt_method, dhv
         from volume_summary where direction = 'all' order by all""",
     "Busiest hours": """select site_id, start_local, vehicles, phf from peak_hours
-        where direction = 'all' and period = 'day' qualify row_number() over (partition by site_id order by vehicles desc, date) = 1
+        where direction = 'all' and period = 'day'
+        qualify row_number() over (partition by site_id order by vehicles desc, date) = 1
         order by all""",
     "Spot speeds": """select site_id, n, tms_kmh, sms_kmh, p85_kmh from speed_summary
         where direction = 'all' and vehicle_class = 'all' order by all limit 5""",

@@ -14,11 +14,13 @@ if TYPE_CHECKING:
 
 _SECTIONS = {
     "Uploads": """select kind, status, count(*) as files, sum(rows_accepted) as accepted,
-        sum(rows_duplicate) as duplicate, sum(rows_quarantined) as quarantined from uploads group by all order by all""",
+        sum(rows_duplicate) as duplicate, sum(rows_quarantined) as quarantined
+        from uploads group by all order by all""",
     "Rejected": "select path, message from uploads where status = 'rejected' order by path",
     "Read, with remarks": """select path, message from uploads where status <> 'rejected' and message is not null
         order by rows_quarantined desc, path""",
-    "Quarantined rows, by reason": """select path, count(*) as rows, min(line) as first_line, arg_min(reason, line) as reason
+    "Quarantined rows, by reason": """select path, count(*) as rows, min(line) as first_line,
+        arg_min(reason, line) as reason
         from quarantine group by path, regexp_replace(reason, '[0-9]+', '', 'g') order by rows desc, path""",
     "Gone from raw/ (their rows stay until `roadstudy withdraw`)": """select path, rows_accepted from uploads
         where not present and status <> 'withdrawn' order by path""",

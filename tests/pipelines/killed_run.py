@@ -1,4 +1,7 @@
-"""Run copies of a workspace, each killed just before its n-th change to the lake. Usage: killed_run.py WORKSPACE COPIES"""
+"""Run copies of a workspace, each killed just before its n-th change to the lake.
+
+Usage: killed_run.py WORKSPACE COPIES
+"""
 
 import os
 import shutil

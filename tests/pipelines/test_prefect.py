@@ -76,7 +76,10 @@ def test_the_flow_on_the_embedded_server(make_workspace, lake_of):
 
 def test_a_run_with_nothing_to_do_does_not_load_prefect(lake_of):
     workspace = lake_of(FILES)
-    code = "import sys, roadstudy; print(roadstudy.Workspace(sys.argv[1]).run()); print({'prefect', 'pandas'} & set(sys.modules))"
+    code = (
+        "import sys, roadstudy; print(roadstudy.Workspace(sys.argv[1]).run());"
+        "print({'prefect', 'pandas'} & set(sys.modules))"
+    )
     done = subprocess.run([sys.executable, "-c", code, workspace.path], capture_output=True, text=True, check=True)
     assert done.stdout.endswith("Nothing to do: the tables are up to date.\nset()\n")
 
