@@ -82,8 +82,8 @@ def _peak_hours(intervals: Slots, streams: Streams, settings: Settings) -> pd.Da
     def peaks(slots: Slots) -> tuple[Integers, pd.DataFrame]:
         usable = np.flatnonzero(is_true_length(slots, settings.volume.complete_coverage) & ~slots.excluded)
         usable = usable[np.argsort(slots.stream[usable], kind="stable")]
-        stream, *others = (a.take(usable) for a in (slots.stream, slots.utc, slots.local, slots.length, slots.sound))
-        rows, figures = find_peaks(stream, *others)
+        stream, utc, local, length = (a.take(usable) for a in (slots.stream, slots.utc, slots.local, slots.length))
+        rows, figures = find_peaks(stream, utc, local, length, slots.sound.take(usable))
         own = month_number(figures["date"], settings.calendar) == streams.month[stream[rows]]
         return stream[rows][own], figures[own].drop(columns="start_utc")
 
