@@ -36,6 +36,8 @@ class Guess(NamedTuple):
     kinds: list[Kind]
     """The likeliest first."""
     may_hold_plates: bool
+    suspects: frozenset[str] = frozenset()
+    """Cells shaped like a plate. The guess may be wrong, so no message quotes them."""
 
 
 def guess_kind(upload: Upload) -> Guess:
@@ -60,7 +62,8 @@ def guess_kind(upload: Upload) -> Guess:
         likely = likely[:1]
     elif plates and "parking" not in likely:
         likely.append("parking")
-    return Guess([kinds[name] for name in likely], plates)
+    suspects = frozenset(text for text in texts if _PLATE.fullmatch(text) and re.search(r"\d{3}", text))
+    return Guess([kinds[name] for name in likely], plates, suspects)
 
 
 def _named_columns(kind: Kind, labels: list[str]) -> set[str]:

@@ -55,6 +55,12 @@ class Preview:
     kind: Kind | None = None
     readings: list[Reading] = field(default_factory=list)
     may_hold_plates: bool = False
+    suspects: frozenset[str] = frozenset()
+
+    def hidden(self, message: str) -> str:
+        for text in sorted(self.suspects, key=len, reverse=True):
+            message = message.replace(text, "(not shown)")
+        return message
 
     def outcome(self) -> Outcome:
         """Apart from the reading, because the checks and formulas take a second to load."""
@@ -69,6 +75,8 @@ class Preview:
             if table.name in tables and not table.internal
         }
         quarantine = tables.get(QUARANTINE.name, pd.DataFrame())
+        if "value" in quarantine:
+            quarantine["value"] = quarantine["value"].mask(quarantine["value"].isin(self.suspects))
         return Outcome(
             observations,
             quarantine.drop(columns="value", errors="ignore") if self.may_hold_plates else quarantine,
@@ -98,15 +106,15 @@ def preview(file: Path, workspace: Path, kind_name: str | None = None) -> Previe
     upload = Upload(file, load_source(file, top), settings, secrets.token_bytes(32))
     try:
         guess, origin = _kinds(upload, kind_name, raw)
-        result.may_hold_plates = guess.may_hold_plates
+        result.may_hold_plates, result.suspects = guess.may_hold_plates, guess.suspects
         result.kind, result.readings = _first_that_reads(guess, upload, result, origin)
     except UnreadableUpload as refusal:
-        result.refusal = refusal
+        result.refusal = UnreadableUpload(result.hidden(str(refusal)), result.hidden(refusal.suggested_source))
         with contextlib.suppress(UnreadableUpload):
             result.about |= first_grids(file, upload.source)[0].how
     for reading in result.readings:
         result.about |= {name: text for name, text in reading.how.items() if name not in result.about}
-        result.notes += [note for note in reading.notes if note not in result.notes]
+        result.notes += [note for note in map(result.hidden, reading.notes) if note not in result.notes]
     return result
 
 

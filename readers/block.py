@@ -8,8 +8,10 @@ import numpy as np
 
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.layout.blocks import Section
+from roadstudy.readers.layout.composed import composed
 from roadstudy.readers.layout.naming import Layout
 from roadstudy.readers.rows import Rows
+from roadstudy.readers.values.labels import compass_of
 from roadstudy.readers.values.text import Texts, as_texts, shown
 from roadstudy.schemas.errors import UnreadableUpload
 
@@ -25,6 +27,9 @@ class Block:
         self.repeats, self.across = header.repeats, header.across
         self.named = {name: indexes[0] for name, indexes in header.repeats.items()}
         taken = {index for indexes in (*self.repeats.values(), *self.across.values()) for index in indexes}
+        jalali = intake.upload.settings.calendar == "jalali"
+        self.composed = list(composed(header, layout, self.column, jalali))
+        taken.update(index for whole in self.composed for index in whole.indexes)
         self.others = [index for index, text in enumerate(self.headers) if text and index not in taken]
         self.lines = grid.lines[section.data]
 
@@ -55,7 +60,11 @@ class Block:
             header = self.headers[next(iter(repeated.values()))[0]]
             raise UnreadableUpload(f"more than one column is headed {shown(header)}. Rename those that are not meant.")
         count = copies.pop()
-        rows = self._rows({name: self.column(found) for name, found in repeated.items()}, count, {})
+        texts = {name: self.column(found) for name, found in repeated.items()}
+        ways = [compass_of(self.upper[index]) for index in max(repeated.values())]
+        if all(ways) and "direction" not in self.named:
+            texts["direction"] = np.tile(as_texts(ways), len(self))
+        rows = self._rows(texts, count, {})
         empty = np.logical_and.reduce([rows.text(name) == "" for name in repeated])
         # Down each set of columns in turn, as the sheet was filled in.
         order = np.arange(len(rows)).reshape(-1, count).T.ravel()
@@ -82,6 +91,9 @@ class Block:
         rows.headers = {name: self.headers[index] for name, index in self.named.items() if name not in spread}
         units = self.section.header.units
         rows.units = {name: units[index] for name, index in self.named.items() if index in units}
+        for whole in self.composed:
+            rows.texts[whole.name] = as_texts(np.repeat(whole.texts, each))
+            rows.units |= {whole.name: whole.unit} if whole.unit else {}
         for mask, reason in self._misshapen():
             rows.refuse(np.repeat(mask, each), None, reason)
         return rows

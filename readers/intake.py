@@ -98,6 +98,8 @@ class Intake:
         self.how.setdefault("header", "from source.toml" if row is None else block.grid.place(block.grid.lines[row]))
         for name, index in block.named.items():
             self.how.setdefault(f"column {name}", block.headers[index])
+        for whole in block.composed:
+            self.how[f"column {whole.name}"] = " + ".join(block.headers[index] for index in whole.indexes)
         for name, indexes in block.across.items():
             self.how.setdefault(f"column {name}", f"{len(indexes)} columns across")
         if len(lines := block.grid.lines[block.section.summaries]):

@@ -37,7 +37,11 @@ _DISTRESS_PARTS = (
 )
 _RUN = Column("run", "text", "A repeat ride", aka=("ride", "pass", "trial", "repeat", "run no", "نوبت", "تکرار"))
 _FACTS = tuple(SITES[name] for name in ("city", "road", "lanes", "length_km", "surface"))
-_SECTION = replace(SITE_ID, aka=("section id", "section", "section no", "segment", "segment id", "قطعه", "شماره قطعه"))
+_SECTION = replace(
+    SITE_ID,
+    aka=("section id", "section", "section no", "section number", "section name", "road section", "test section",
+         "pavement section", "segment", "segment id", "road segment", "قطعه", "شماره قطعه", "نام قطعه", "رقم المقطع"),
+)  # fmt: skip
 _COLUMNS = (_SECTION, STUDY, DATE, DIRECTION, _RUN, RATER, RATING, *MEASURES, *_DISTRESS_PARTS, *_FACTS)
 
 

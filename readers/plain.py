@@ -7,6 +7,7 @@ from roadstudy.readers.block import Block
 from roadstudy.readers.contract import Reading, Upload
 from roadstudy.readers.intake import Intake
 from roadstudy.readers.layout.naming import Layout
+from roadstudy.readers.printed_sums import compare_totals
 from roadstudy.readers.rows import Rows
 from roadstudy.schemas.columns import ORIGIN, Table
 from roadstudy.schemas.vocabulary import ALL
@@ -24,7 +25,10 @@ def read_table(
     intake = Intake(upload)
     for block in intake.blocks(layout):
         rows = unfold(block)
-        rows.add(table, **table_columns(rows, table, derive(rows) if derive else {}))
+        columns = table_columns(rows, table, derive(rows) if derive else {})
+        counts = {c.name: columns[c.name] for c in table.columns if c.unit == "veh" and c.name in columns}
+        compare_totals(rows, counts, *(columns[name] for name in ("site_id", "direction", "date") if name in columns))
+        rows.add(table, **columns)
     yield intake.reading()
 
 

@@ -30,6 +30,8 @@ SPACES = Column(
 INITIAL = _count(
     "initial_parked", "Vehicles inside when an in-out count begins",
     "initial", "initial count", "initial accumulation", "parked at start", "opening count", "موجودی اولیه",
+    "initial occupancy", "initial vehicles", "initially parked", "vehicles parked at start", "vehicles at start",
+    "cars at start", "at start", "start count", "starting count", "already parked", "opening balance",
     "تعداد اولیه", "العدد الأولي",
 )  # fmt: skip
 KERB_LENGTH = Column(
@@ -54,7 +56,8 @@ class ParkingSettings(Section):
 
 BLOCK = Column(
     "block", "text", "Block, level or gate within the site; 'unknown' if not split. Hashed if it could be a plate",
-    aka=("zone", "level", "floor", "gate", "side", "beat", "block face", "بلوک", "طبقه", "درب", "الطابق", "البوابة"),
+    aka=("zone", "level", "floor", "gate", "side", "beat", "block face", "street", "خیابان", "الشارع",
+         "بلوک", "طبقه", "درب", "الطابق", "البوابة"),
 )  # fmt: skip
 BAY = Column(
     "bay", "text", "The marked bay, or 'unknown'. Hashed if it could be a plate",
@@ -105,15 +108,20 @@ COUNTED = (
     _count(
         "parked", "Vehicles parked", "occupied", "occupied spaces", "vehicles parked", "parked vehicles", "cars parked",
         "accumulation", "occupancy", "vehicles", "cars", "count", "پارک شده", "تعداد پارک شده", "تعداد خودرو", "تعداد",
+        "number of parked vehicles", "number of vehicles parked", "no of vehicles", "number of vehicles", "no parked",
         "المركبات المتوقفة", "عدد المركبات",
     ),
     _count(
         "entered", "Vehicles that came in during the interval", "in", "entries", "entering", "entry", "arrivals",
-        "vehicles in", "cars in", "inflow", "ورود", "ورودی", "دخول", "الدخول",
+        "vehicles in", "cars in", "inflow", "vehicles entering", "no of vehicles entering",
+        "number of vehicles entering", "arrived", "تعداد ورودی", "تعداد ورود", "المركبات الداخلة",
+        "ورود", "ورودی", "دخول", "الدخول",
     ),
     _count(
         "exited", "Vehicles that left during the interval", "out", "exits", "exiting", "exit", "departures", "left",
-        "leaving", "vehicles out", "cars out", "outflow", "خروج", "خروجی", "الخروج",
+        "leaving", "vehicles out", "cars out", "outflow", "vehicles leaving", "vehicles exiting",
+        "no of vehicles leaving", "number of vehicles leaving", "departed", "تعداد خروجی", "تعداد خروج",
+        "المركبات الخارجة", "خروج", "خروجی", "الخروج",
     ),
     INITIAL,
     SPACES,

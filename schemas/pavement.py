@@ -47,7 +47,18 @@ RATING = Column(
     "Ride quality, from 0 (very poor) to 5 (very good)",
     minimum=0,
     maximum=5,
-    aka=("score", "ride rating", "ride score", "ride quality", "امتیاز", "نمره", "التقييم", "الدرجة"),
+    aka=(
+        "psr rating",
+        "psr score",
+        "score",
+        "ride rating",
+        "ride score",
+        "ride quality",
+        "امتیاز",
+        "نمره",
+        "التقييم",
+        "الدرجة",
+    ),
 )
 
 PSR = _measure(

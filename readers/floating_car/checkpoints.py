@@ -1,5 +1,6 @@
 """When a test car passed each checkpoint: a row for each pass, or checkpoints down and runs across."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Any
@@ -13,7 +14,7 @@ from roadstudy.readers.field_notes import clock_s, fingerprints, group_numbers, 
 from roadstudy.readers.floating_car.layouts import CHECKPOINT_TIMINGS, run_and_direction
 from roadstudy.readers.floating_car.run_sheets import reverse_of
 from roadstudy.readers.rows import Rows
-from roadstudy.readers.values.numbers import Floats
+from roadstudy.readers.values.numbers import Floats, duration_s
 from roadstudy.readers.values.text import Texts, map_distinct
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.floating_car import CHECKPOINT_TIMES, FASTEST_KMH
@@ -21,6 +22,7 @@ from roadstudy.schemas.vocabulary import UNKNOWN
 
 Places = NDArray[np.intp]
 _DAY_S = 86400
+_DAYTIME_MINUTE = re.compile(r"(0?[5-9]|1\d|2[0-3]):[0-5]\d:00")
 
 
 def add_checkpoints(block: Block) -> None:
@@ -29,7 +31,7 @@ def add_checkpoints(block: Block) -> None:
     if timing is None:
         return
     dates = rows.dates()
-    clock = clock_s(rows, timing)
+    clock = _readings(rows, timing)
     if not is_stopwatch(rows, timing) and (stamps := rows.stamps(timing, need_date=False)).dated:
         dates = stamps.local.astype("datetime64[D]").astype(dates.dtype)
     sheet = pd.DataFrame(
@@ -53,6 +55,14 @@ def add_checkpoints(block: Block) -> None:
         passes = pd.concat(frames, ignore_index=True)
         _part_directions(passes)
         rows.intake.add(CHECKPOINT_TIMES, passes)
+
+
+def _readings(rows: Rows, timing: str) -> Floats:
+    """Times of day in whole minutes, 08:00:00 and on, are no stopwatch readings that a spreadsheet took for hours."""
+    texts = rows.text(timing)[~rows.blank(timing)]
+    if timing in ("time_s", "cell_s") and map_distinct(_DAYTIME_MINUTE.fullmatch, texts, bool).all():
+        return map_distinct(duration_s, rows.text(timing), float)
+    return clock_s(rows, timing)
 
 
 def _unfold(block: Block) -> Rows:

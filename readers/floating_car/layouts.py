@@ -1,6 +1,8 @@
 """The columns of run sheets, checkpoint sheets and GPS logs."""
 
 import re
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from roadstudy.readers.layout.naming import Layout
@@ -11,10 +13,16 @@ from roadstudy.schemas.columns import DIRECTION, SITE_ID, STUDY, Column
 
 COUNTS = ("overtaking", "overtaken", "opposing")
 _RUN = (
-    "run no, run number, run id, trip, trip no, trip id, test run, run direction/number, اجرا, شماره اجرا, سفر, "
+    "run no, run number, run id, trip, trip no, trip number, trip id, sample no, "
+    " test run, run direction/number, اجرا, شماره اجرا, سفر, "
     "شماره سفر, دور, نوبت, الرحلة, رقم الرحلة, الجولة"
 )
 _RUN_WORDS = keys(f"run, r, {_RUN}") | {""}
+_BEFORE_COUNT = (
+    *("", "vehicles", "cars", "n", "no", "no of", "number of", "no of vehicles", "number of vehicles"),
+    *("تعداد", "وسایل", "خودروهای", "تعداد وسایل", "تعداد خودروهای", "المرکبات", "عدد المرکبات"),
+)
+_AFTER_COUNT = ("", "vehicles", "traffic", "count", "test car", "test vehicle", "the test car", "the test vehicle")
 _CHECKPOINT = (
     "control point, timing point, checkpoint name, to checkpoint, waypoint, landmark, cross street, node, to, "
     "segment, link, نقطه کنترل, نقطه کنترلی, نقطة التحکم, نقطة المراقبة"
@@ -23,6 +31,16 @@ _CHECKPOINT = (
 
 def _column(name: str, kind: Any, aka: str, unit: str = "", maximum: float | None = None) -> Column:
     return Column(name, kind, name, unit, nullable=True, maximum=maximum, aka=tuple(aka.split(", ")))
+
+
+def _count(name: str, phrases: str, symbols: str) -> Column:
+    """Each phrase, with the words that crews put around it: `No. of vehicles` passed by `the test car`."""
+    forms = product(_BEFORE_COUNT, phrases.split(", "), _AFTER_COUNT)
+    headers = [" ".join(parts).strip() for parts in forms if len({part.isascii() for part in parts if part}) == 1]
+    if name == "overtaken":
+        # Vehicles that "passed the test car" were not passed by it.
+        headers = [header for header in headers if not re.search(r"(passed|overtaken) (the|test)", header)]
+    return _column(name, "float", ", ".join([*dict.fromkeys(headers), symbols]), "veh")
 
 
 def run_and_direction(label: str) -> tuple[str, str | None] | None:
@@ -40,7 +58,8 @@ _STOPS = (
     _column(
         "stopped_time_s",
         "float",
-        "stopped delay, stop time, time stopped, stopped, stop delay, stop duration, زمان توقف, مدت توقف, تاخیر توقف, "
+        "stopped delay, total stopped delay, stop time, time stopped, stopped, stop delay, stop duration, "
+        "زمان توقف, مدت توقف, تاخیر توقف, "
         "زمن التوقف",
     ),
     _column("stops", "float", "number of stops, no of stops, تعداد توقف, عدد التوقفات, عدد مرات التوقف", "veh"),
@@ -60,32 +79,28 @@ _RUN_COLUMNS = (
     ),
     _column("time_against_s", "float", "time against stream, travel time against, ta"),
     _column("running_time_s", "float", "moving time, time in motion"),
-    START,
-    END,
+    replace(START, aka=("departure", "departure time")),
+    replace(END, aka=("arrival", "arrival time")),
     *_STOPS,
-    _column(
+    _count(
         "overtaking",
-        "float",
-        "overtaking vehicles, vehicles overtaking, overtaking test car, vehicles overtaking test car, overtook, "
-        "overtook test car, no of vehicles that overtook test vehicle, passing, o, mo, سبقت گرفته, سبقت گیرنده, "
-        "سبقت از خودرو شناور, المتجاوزة, المرکبات المتجاوزة",
-        "veh",
+        "overtaking, overtook, that overtook, which overtook, passing, that passed, passed test car, "
+        "passed the test car, سبقت گرفته, سبقت گیرنده, "
+        "سبقت از خودرو شناور, المتجاوزة, التي تجاوزت",
+        "o, mo",
     ),
-    _column(
+    _count(
         "overtaken",
-        "float",
-        "overtaken vehicles, vehicles overtaken, overtaken by test car, vehicles overtaken by test car, passed, "
-        "vehicles passed, passed by test car, vehicles passed by test car, no of vehicles overtaken by test vehicle, "
-        "p, mp, سبقت گرفته شده, سبقت خودرو شناور, التي تم تجاوزها, المرکبات التي تم تجاوزها",
-        "veh",
+        "overtaken, overtaken by, passed, passed by, سبقت گرفته شده, سبقت خودرو شناور, التي تم تجاوزها, المتجاوز عنها",
+        "p, mp",
     ),
-    _column(
+    _count(
         "opposing",
-        "float",
-        "opposing vehicles, opposing traffic, opposing count, met, vehicles met, oncoming, opposite, "
-        "vehicles in opposite direction, no of vehicles traveling in opposite direction, m, ma, جهت مخالف, مقابل, "
-        "وسایل جهت مخالف, المعاکسة, المرکبات المعاکسة, الاتجاه المعاکس",
-        "veh",
+        "opposing, met, met by, met with, oncoming, opposite, opposite direction, opposing direction, against, "
+        "in opposite direction, from opposite direction, met in opposite direction, traveling in opposite direction, "
+        "travelling in opposite direction, جهت مخالف, در جهت مخالف, مقابل, جهت مقابل, روبرو, المعاکسة, المقابلة, "
+        "الاتجاه المعاکس, في الاتجاه المعاکس",
+        "m, ma",
     ),
 )
 RUNS = Layout(_RUN_COLUMNS, required=(("travel_time_s", "end"),))

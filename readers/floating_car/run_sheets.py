@@ -8,10 +8,11 @@ import pandas as pd
 from roadstudy.readers.block import Block
 from roadstudy.readers.field_notes import group_numbers, take_from_title
 from roadstudy.readers.floating_car.layouts import COUNTS, run_and_direction
+from roadstudy.readers.printed_sums import compare_totals
 from roadstudy.readers.rows import Rows
-from roadstudy.readers.values.labels import compass_of, is_summary, is_total, opposite
-from roadstudy.readers.values.numbers import Floats, number
-from roadstudy.readers.values.text import Texts, map_distinct, shown
+from roadstudy.readers.values.labels import compass_of, is_summary, opposite
+from roadstudy.readers.values.numbers import Floats
+from roadstudy.readers.values.text import Texts, map_distinct
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.floating_car import FASTEST_KMH, FLOATING_CAR_RUNS
 from roadstudy.schemas.vocabulary import ALL, COMPASS, UNKNOWN
@@ -35,7 +36,7 @@ def add_runs(block: Block) -> None:
     stopped = np.where(np.isnan(stopped), time - rows.value("running_time_s"), stopped)
     counts = {name: rows.value(name) for name in COUNTS}
     _check(rows, time, stopped, length)
-    _compare_totals(block, rows, counts)
+    compare_totals(rows, counts, site, direction, group_numbers(site, direction))
     ordinal = pd.Series(rows.ok).groupby(group_numbers(site, direction)).cumsum().astype("str")
     which = {
         "site_id": site,
@@ -103,15 +104,3 @@ def _check(rows: Rows, time: Floats, stopped: Floats, length: Floats) -> None:
     rows.refuse(3600 * length > FASTEST_KMH * time, "travel_time_s", too_fast)
     rows.refuse(3600 * length < time, "travel_time_s", "the run is slower than 1 km/h; check the units of its time")
     rows.refuse(stopped > time, "stopped_time_s", "the time stopped is longer than the run")
-
-
-def _compare_totals(block: Block, rows: Rows, counts: dict[str, Floats]) -> None:
-    """A printed total should be the sum of all the runs or of one direction's."""
-    directions = group_numbers(_directions(rows))
-    for printed in (row for row in block.totals if any(map(is_total, row))):
-        for name in COUNTS:
-            if name in block.named and not np.isnan(total := number(printed[block.named[name]])):
-                sums = np.bincount(directions, np.where(rows.ok, np.nan_to_num(counts[name]), 0))
-                if not np.isclose(total, [*sums, sums.sum()]).any():
-                    header = shown(block.headers[block.named[name]])
-                    rows.intake.note(f"the printed total of {header}, {total:g}, is not the sum of the runs read")

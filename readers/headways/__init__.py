@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from roadstudy.readers.contract import Reading, Upload
 from roadstudy.readers.headways import wide
+from roadstudy.readers.headways.classes import long_rows
 from roadstudy.readers.headways.layouts import LONG, WIDE
 from roadstudy.readers.headways.vehicles import add_vehicles
 from roadstudy.readers.intake import Intake
@@ -16,7 +17,7 @@ def read(upload: Upload) -> Iterator[Reading]:
     long_grids = []
     for block in intake.blocks(WIDE, LONG):
         if block.layout is LONG:
-            add_vehicles(block.rows())
+            add_vehicles(long_rows(block))
         elif wide.is_wide(block):
             add_vehicles(wide.unfold(block))
         elif block.grid not in long_grids:
@@ -27,5 +28,5 @@ def read(upload: Upload) -> Iterator[Reading]:
                     "or a cycle column with positions across. Remove the other, or give a row per vehicle."
                 )
             for found in blocks:
-                add_vehicles(found.rows())
+                add_vehicles(long_rows(found))
     yield intake.reading()

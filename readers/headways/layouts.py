@@ -45,7 +45,9 @@ _COLUMNS = (
     _column(
         "crossing_s",
         "float",
-        "crossing time, time since green, stop line time, passage time, discharge time, departure time, elapsed, "
+        "crossing time, time crossing stop line, stop line crossing time, time at stop line, time from start of green, "
+        "time since start of green, cumulative time, time since green, "
+        " stop line time, passage time, discharge time, departure time, elapsed, "
         "elapsed time, video time, timestamp, instant, time, t, زمان عبور, زمان, زمن العبور, وقت العبور, الوقت",
     ),
     _column(
@@ -64,7 +66,12 @@ _COLUMNS = (
 TIMINGS = ("headway_s", "crossing_s", "frame")
 LONG = Layout(_COLUMNS, required=(TIMINGS, ("cycle", "position", "green_start_s", "green_frame", "vehicle_class")))
 WIDE = Layout(
-    (*_COLUMNS, Column("cell", "float", "A headway or a crossing time")),
+    (
+        *(column for column in _COLUMNS if column.name != "position"),
+        # In a long log, these may number the vehicles of the whole survey.
+        _column("position", "int", f"{_POSITION}, vehicle no, veh no, vehicle number, vehicle, order"),
+        Column("cell", "float", "A headway or a crossing time"),
+    ),
     required=(("position", "cycle"), "cell"),
     across={"cell": lambda header: number_in(header) is not None},
 )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from roadstudy.readers.block import Block
 from roadstudy.readers.field_notes import group_numbers, take_from_title
+from roadstudy.readers.headways.classes import tick_columns, ticked
 from roadstudy.readers.headways.layouts import CLASS_LETTERS, LONG, number_in
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.values.labels import known_class
@@ -38,8 +39,11 @@ def unfold(block: Block) -> Rows:
     indexes = block.across["cell"]
     across = "cycle" if "position" in block.named else "position"
     rows = block.unfold(indexes, "cell", **{across: [number_in(block.headers[index]) for index in indexes]})
+    rows.texts["position"] = map_distinct(lambda text: str(number_in(text) or text), rows.texts["position"])
     if classes := _class_columns(block):
         rows.texts["vehicle_class"] = block.column(classes)
+    elif len(ticks := tick_columns(block)) == len(indexes):
+        rows.texts["vehicle_class"] = ticked(block, ticks, "car")
     lanes = [_LANE.fullmatch(block.upper[index]) for index in indexes]
     if all(lanes):
         rows.texts["lane"] = np.tile(as_texts([lane[1] for lane in lanes if lane]), len(block))

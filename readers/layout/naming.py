@@ -3,17 +3,22 @@
 import difflib
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from roadstudy.readers.layout.synonyms import DATE, SYNONYMS, WEEKDAY
+from roadstudy.readers.values.labels import compass_of
 from roadstudy.readers.values.text import key, words
 from roadstudy.readers.values.units import is_unit, split_unit, stored_unit, unit_written
 from roadstudy.schemas.columns import ORIGIN, Column, Table
 from roadstudy.schemas.units import Unit
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_WITH_DIRECTION = (
+    re.compile(r"(?P<way>[^\W\d_]+)[ _:-]+(?P<rest>.+)"),
+    re.compile(r"(?P<rest>.+)[ _]\(?(?P<way>[^\W\d_]+)\)?"),
+)
 _HOURLY_RATES = ("vph", "vphpl", "pcuh", "pcph", "pcphpl")
 _GIVEN, _STEM, _AKA, _SYNONYM, _REMARK_DROPPED = -1, 1, 2, 500, 1000
 
@@ -100,7 +105,7 @@ class Vocabulary:
     def _meanings(self, header: str) -> tuple[Meaning, ...]:
         if len(header) > 120:
             return ()
-        found = self._lookup(words(header))
+        found = self._lookup(words(header)) or self._lookup(words(header.replace("#", " no ")))
         if remarks := " ".join(_BRACKETS.findall(header)):
             for meaning in self._lookup(words(_BRACKETS.sub(" ", header))):
                 per_hour = "/h" in self.columns[meaning.name].unit or meaning.name.endswith(_HOURLY_RATES)
@@ -187,6 +192,8 @@ class Namer:
         """Name the columns of a row, taking the row above into account where that gives them a meaning."""
         upper = fill_rightwards(above) if above else [""] * len(row)
         headers = [self._joined(*texts) for texts in zip(row, above or upper, upper, strict=True)]
+        two_rows = headers != list(row)
+        headers, upper = self._directions_lifted(headers, upper)
         claims = [(meaning, index) for index, text in enumerate(headers) for meaning in self.meanings(text)]
         repeats: dict[str, list[int]] = {}
         units, taken = {}, set()
@@ -208,8 +215,21 @@ class Namer:
         if 2 * figures > spread or (spread < 3 and any(text.endswith(":") for text in headers)):
             # A time among numbers is a row of data, and one after "Start:" is a title.
             across = {}
-        header = Header(headers, upper, repeats, across, units)
-        return header if headers == list(row) else replace(header, rows=2)
+        return Header(headers, upper, repeats, across, units, 1 + two_rows)
+
+    def _directions_lifted(self, headers: list[str], upper: list[str]) -> tuple[list[str], list[str]]:
+        """`NB time` beside `SB time` is `time` twice, each under its direction."""
+        if "direction" not in self.layout.by_name or self.layout.across:
+            return headers, upper
+        lifted = {}
+        for index, text in enumerate(headers):
+            for found in () if self.meanings(text) else (form.fullmatch(text) for form in _WITH_DIRECTION):
+                if found and compass_of(found["way"]) and self.meanings(found["rest"]):
+                    lifted[index] = found["rest"], found["way"]
+        if not lifted or len(lifted) < 2 * len({key(rest) for rest, _ in lifted.values()}):
+            return headers, upper
+        pairs = [lifted.get(index, pair) for index, pair in enumerate(zip(headers, upper, strict=True))]
+        return [text for text, _ in pairs], [way for _, way in pairs]
 
     def _joined(self, text: str, above: str, spanning: str) -> str:
         if not text:

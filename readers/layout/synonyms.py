@@ -26,7 +26,8 @@ _LISTS = {
     "ایستگاه, شناسه محل, کد محل, سایت, محل, مکان, مقطع, تقاطع, نام محور, محور, رمز الموقع, رقم الموقع, الموقع, المحطة, "
     "التقاطع, المقطع, محل برداشت, محل شمارش, نام محل, نام ایستگاه, نام تقاطع, اسم الموقع",
     "study": "study id, study name, survey, survey id, campaign, étude, estudio, مطالعه, الدراسة",
-    "direction": "dir, direction of travel, travel direction, bound, sens, richtung, fahrtrichtung, sentido, "
+    "direction": "dir, direction of travel, direction of trip, trip direction, run direction, "
+    " travel direction, bound, sens, richtung, fahrtrichtung, sentido, "
     "dirección, direção, جهت, جهت حرکت, الاتجاه, اتجاه",
     "lane": "lane no, lane number, lane id, traffic lane, voie, spur, fahrstreifen, carril, faixa, خط, خط عبور, "
     "شماره خط, لاین, باند, الحارة, المسرب",
@@ -38,7 +39,8 @@ _LISTS = {
     "weekday": "day of week, day name, dow, day, wochentag, روز هفته, روز, الیوم",
     "time": f"{_TIME}, {_START}",
     "start": f"{_START}, time, {_TIME}, time period, period, interval, from, بازه زمانی, الفترة",
-    "end": "end local, end time, interval end, period end, time end, ending, time to, to time, fin, ende, fim, "
+    "end": "end local, end time, finish time, finish, "
+    " interval end, period end, time end, ending, time to, to time, fin, ende, fim, "
     "زمان پایان, ساعت پایان, پایان, تا ساعت, وقت الانتهاء, وقت النهایة, النهایة, to",
 }
 SYNONYMS = {name: tuple(labels.split(", ")) for name, labels in _LISTS.items()}

@@ -5,16 +5,19 @@ import pandas as pd
 
 from roadstudy.readers.block import Block
 from roadstudy.readers.parking import layouts
+from roadstudy.readers.parking.elapsed import on_the_clock
 from roadstudy.readers.parking.places import labels
 from roadstudy.readers.parking.plates import hasher
+from roadstudy.readers.printed_sums import compare_totals
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.side_facts import add_site_facts, side_fact
 from roadstudy.readers.values.clock import Times
-from roadstudy.readers.values.text import Texts, words
+from roadstudy.readers.values.text import Texts, key, keys, words
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.parking import COUNTED, INITIAL, KERB_LENGTH, PARKING_COUNTS, SPACES
 
 _MOST_CONTRADICTED = 0.3
+_OPENING = keys("start, opening, before, شروع, البدایة")
 
 
 def holds_counts(block: Block) -> bool:
@@ -34,6 +37,7 @@ def add_counts(rows: Rows) -> None:
         raise UnreadableUpload(f"{place}: occupancy is a percentage here. Give the number of vehicles, as parked.")
     if ("entered" in rows) != ("exited" in rows):
         raise UnreadableUpload(f"{place}: an in-out count needs both an entered and an exited column.")
+    rows = _opening_line(on_the_clock(rows))
     rows.drop(rows.blank("parked") & bool(rows.labels))
     sites, blocks = rows.sites(), labels(rows.filled_down("block"), hasher(rows.intake.upload.secret))
     times = _times(rows, blocks)
@@ -46,6 +50,8 @@ def add_counts(rows: Rows) -> None:
         rows.refuse(np.isnan(values["parked"]), "free", "free spaces need the number of spaces beside them")
     counted = pd.DataFrame(values).reindex(columns=["parked", "entered", "exited"])
     rows.refuse(counted["parked"].isna() & counted[["entered", "exited"]].isna().any(axis=1), None, "no count")
+    flows = {name: values[name] for name in ("entered", "exited") if name in values}
+    compare_totals(rows, flows, sites, blocks, times.astype("datetime64[D]"))
     told = counted.assign(site=sites, block=blocks, time=times)[rows.ok].drop_duplicates()
     if told.duplicated(["site", "block", "time"]).sum() > max(2, _MOST_CONTRADICTED * len(told)):
         raise UnreadableUpload(
@@ -54,6 +60,20 @@ def add_counts(rows: Rows) -> None:
         )
     rows.add(PARKING_COUNTS, site_id=sites, block=blocks, time_local=times, **values)
     add_site_facts(rows, sites, (KERB_LENGTH,))
+
+
+def _opening_line(rows: Rows) -> Rows:
+    """A first line such as "Initial, 25", with one figure wherever it stands, gives those inside at the start."""
+    label = next((rows.texts[name][0] for name in ("time", "start", "end") if name in rows), "")
+    opening = key(label) in _OPENING or any(m.name == INITIAL.name for m in rows.layout.vocabulary.meanings(label))
+    figures = [rows.text(name)[0] for name in ("parked", "entered", "exited") if not rows.blank(name)[0]]
+    alone = all(len(set(rows.text(name)) - {""}) <= 1 for name in ("site_id", "block", "date"))
+    if not (opening and alone and len(figures) == 1 and len(rows) > 1 and "entered" in rows) or INITIAL.name in rows:
+        return rows
+    for name in rows.texts.keys() & {"site_id", "block", "date"}:
+        rows.texts[name] = rows.constant(max(rows.texts[name]))
+    rows.texts[INITIAL.name] = rows.constant(figures[0])
+    return rows.take(np.arange(1, len(rows)))
 
 
 def _times(rows: Rows, blocks: Texts) -> Times:

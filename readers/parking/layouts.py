@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from roadstudy.readers.layout.naming import Layout
 from roadstudy.readers.layout.synonyms import DATE, END, START, TIME
+from roadstudy.readers.parking.elapsed import is_minute_range
 from roadstudy.readers.values.dates import is_date, is_time
 from roadstudy.readers.values.text import key
 from roadstudy.schemas.columns import SITE_ID, Column
@@ -14,6 +15,7 @@ PLATE = Column(
     "plate", "text", "A number plate, or a mark in its place",
     aka=("plates", "plate no", "plate number", "number plate", "licence plate", "license plate", "licence", "license",
          "license plate number", "licence plate number", "registration", "registration no", "registration number",
+         "license plate no", "licence plate no", "plate id", "vehicle plate", "vehicle registration",
          "reg", "reg no", "vrm", "vrn", "vehicle no", "vehicle number", "vehicle id", "tag", "kennzeichen",
          "immatriculation", "matrícula", "placa", "پلاک", "شماره پلاک", "پلاک خودرو", "اللوحة", "رقم اللوحة"),
 )  # fmt: skip
@@ -28,10 +30,18 @@ _FREE = Column(
 _SITE = replace(SITE_ID, aka=("site", "car park", "car park id", "parking", "lot", "parking lot", "پارکینگ"))
 _PLACE = (_SITE, DATE, BLOCK, BAY, SPACES)
 _TIME_IN_FIGURES = re.compile(r"([01]?\d|2[0-4])\.?([0-5][05])")
+_NUMBERED_ROUND = re.compile(r"(?i)(?:round|patrol|نوبت|دور|الجولة) ?\d{1,2}[ (:-]+(\d{1,2}:\d\d[ apm]*)\)?")
 _BAY_HEADER = re.compile(r"(bay|space|stall|slot|spot|جایگاه|جایپارک|موقف)?#?\d{1,3}")
 
 
+def without_round_number(text: str) -> str:
+    """`Round 2 (09:15)` as 09:15."""
+    found = _NUMBERED_ROUND.fullmatch(text)
+    return found[1] if found else text
+
+
 def is_round_time(text: str) -> bool:
+    text = without_round_number(text)
     return is_time(text) or (":" in text and is_date(text))
 
 
@@ -56,10 +66,11 @@ COUNTS = Layout(
 TIMES_ACROSS = Layout((*_PLACE, PLATE), ("plate",), {"plate": is_round_time}, private=_PRIVATE)
 # Without a bay column, a line of numeric plates could pass for such a header.
 FIGURES_ACROSS = Layout((*_PLACE, PLATE), ("bay", "plate"), {"plate": _is_time_in_figures}, private=_PRIVATE)
+MINUTES_ACROSS = Layout((*_PLACE, PLATE), ("bay", "plate"), {"plate": is_minute_range}, private=_PRIVATE)
 BAYS_ACROSS = Layout(
     (_SITE, DATE, BLOCK, TIME, PLATE),
     ("plate", "time"),
     {"plate": lambda text: ":" not in text and bool(_BAY_HEADER.fullmatch(key(text)))},
     private=_PRIVATE,
 )
-LAYOUTS = (PLATE_LIST, COUNTS, BAYS_ACROSS, TIMES_ACROSS, FIGURES_ACROSS)
+LAYOUTS = (PLATE_LIST, COUNTS, BAYS_ACROSS, TIMES_ACROSS, FIGURES_ACROSS, MINUTES_ACROSS)

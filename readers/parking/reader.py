@@ -10,6 +10,7 @@ from roadstudy.readers.contract import Reading, Upload
 from roadstudy.readers.intake import Intake
 from roadstudy.readers.parking import layouts
 from roadstudy.readers.parking.counts import add_counts, holds_counts
+from roadstudy.readers.parking.elapsed import on_the_clock
 from roadstudy.readers.parking.matching import near_matches
 from roadstudy.readers.parking.patrols import sightings_of
 from roadstudy.readers.rows import Rows
@@ -21,6 +22,7 @@ from roadstudy.transforms.parking.rounds import into_rounds
 
 # As `shown` quotes a cell. What stands before ", line" is a sheet's name.
 _QUOTED = re.compile(r"""(?<!\w)(?:'((?:[^'\\]|\\.)*)'|"([^"]*'[^"]*)")(?!, (?:line|column))""")
+_REMARK_WITH_FIGURES = re.compile(r" ?[(\[][^)\]]*\d[^)\]]*[)\]]")
 _TALLY = re.compile(r"(\d{1,3}([.,]\d+)? ?%?)?")
 _SHEETS = (
     "Give a plate and a time column; or a bay column and a column for each round, headed by its time; or a time "
@@ -40,6 +42,7 @@ def read_parking(upload: Upload) -> Iterator[Reading]:
         refusal = UnreadableUpload(f"reading failed with {type(error).__name__}; its text may hold a plate. {_SHEETS}")
     else:
         reading.notes = [_without_cells(note) for note in reading.notes]
+        reading.how = {name: _REMARK_WITH_FIGURES.sub("", text) for name, text in reading.how.items()}
         yield reading
         return
     # Raised out here so that it does not carry the first error with it.
@@ -63,7 +66,7 @@ def _read(upload: Upload) -> Reading:
         elif holds_counts(block):
             add_counts(_unfolded(block, "parked", "time"))
         else:
-            patrols.append(sightings_of(_patrol_rows(block)))
+            patrols.append(sightings_of(on_the_clock(_patrol_rows(block))))
     if any(map(len, patrols)):
         sightings = pd.concat(filter(len, patrols), ignore_index=True)
         intake.add(PLATE_MATCHES, _matches(sightings))
@@ -114,7 +117,7 @@ def _names_a_total(label: str) -> bool:
 
 def _unfolded(block: Block, name: str, label: str) -> Rows:
     across = block.across["plate"]
-    headers = [block.headers[index] for index in across]
+    headers = [layouts.without_round_number(block.headers[index]) for index in across]
     if block.layout is layouts.FIGURES_ACROSS:
         headers = list(map(layouts.with_colon, headers))
     rows = block.unfold(across, name, **{label: headers})

@@ -12,9 +12,10 @@ from roadstudy.schemas.errors import UnreadableUpload
 
 _SECOND = np.timedelta64(1, "s")
 _HOUR_S = 3600
+_LEAST_OWN_STEPS = 3
 
 
-def intervals(rows: Rows, sites: Texts, series: list[Texts]) -> tuple[Times, Floats, Floats]:
+def intervals(rows: Rows, sites: Texts, approaches: Texts, series: list[Texts]) -> tuple[Times, Floats, Floats]:
     """Starts on the file's clock, lengths in seconds, and the offsets from UTC that the file states."""
     name = "start" if "start" in rows else "end"
     stamps = rows.stamps(name, series=series)
@@ -30,7 +31,7 @@ def intervals(rows: Rows, sites: Texts, series: list[Texts]) -> tuple[Times, Flo
     if "interval_s" in rows:
         length = np.where(ranged, length, rows.value("interval_s"))
     if (lacking := np.isnan(length) & rows.ok).any():
-        length = np.where(lacking, rows.source.interval_s or _usual_step(rows, sites, start), length)
+        length = np.where(lacking, rows.source.interval_s or _usual_step(rows, sites, approaches, start), length)
     rows.refuse(~(length > 0), name, "the interval has no length; give its end, or interval_s in source.toml")
 
     says_end = name == "end" or bool({"end", "ending"} & set(words(rows.headers.get(name, ""))))
@@ -44,7 +45,7 @@ def intervals(rows: Rows, sites: Texts, series: list[Texts]) -> tuple[Times, Flo
     return start, length, stamps.offset_s
 
 
-def _usual_step(rows: Rows, sites: Texts, start: Times) -> Floats:
+def _usual_step(rows: Rows, sites: Texts, approaches: Texts, start: Times) -> Floats:
     """The commonest step between the times of each row's site and day; the shortest in a tie."""
     every = pd.DataFrame({"site": sites, "day": start.astype("datetime64[D]"), "start": start})
     times = every.dropna().drop_duplicates().sort_values(["site", "start"])
@@ -56,9 +57,19 @@ def _usual_step(rows: Rows, sites: Texts, start: Times) -> Floats:
             "07:00-07:15, or say so in source.toml, as interval_s = 900.",
             "interval_s = 900\n",
         )
-    usual = np.full(len(every), np.nan)
+    usual = _own_step(every.assign(approach=approaches))
     for by in (["site", "day"], ["site"]):
         tally = steps.groupby([*by, "step"]).size().sort_values(ascending=False, kind="stable").reset_index()
         found = every[by].merge(tally.drop_duplicates(by), how="left")["step"].to_numpy()
         usual = np.where(np.isnan(usual), found, usual)
     return usual
+
+
+def _own_step(every: pd.DataFrame) -> Floats:
+    """The step of an approach that keeps to one of its own. One whose empty intervals are left out does not."""
+    by = ["site", "day", "approach"]
+    times = every.dropna().drop_duplicates().sort_values("start")
+    steps = times.assign(step=times.groupby(by)["start"].diff().dt.total_seconds())
+    found = steps[steps["step"] <= _HOUR_S].groupby(by)["step"].agg(["min", "max", "size"])
+    steady = found[(found["min"] == found["max"]) & (found["size"] >= _LEAST_OWN_STEPS)]
+    return np.asarray(every[by].merge(steady.reset_index(), how="left")["min"], float)

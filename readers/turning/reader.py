@@ -46,12 +46,13 @@ def _counts(block: Block) -> pd.DataFrame:
     else:
         columns = count_columns(block, block.intake.upload.source.classes) if spread else None
         rows = _unfolded(block, columns) if columns and columns.counts else block.rows()
+    rows = _times_filled_down(rows)
     sites = rows.sites()
     approaches = _approaches(rows)
     movements = _movements(rows, approaches)
     classes, labels = _classes(rows, movements)
     series = [sites, approaches, movements, labels]
-    start, length, offsets = intervals(rows, sites, series)
+    start, length, offsets = intervals(rows, sites, approaches, series)
     vehicles = rows.value(SPREAD if SPREAD in rows else "vehicles")
     when = clock.place(
         start,
@@ -112,6 +113,18 @@ def _unfolded(block: Block, columns: Columns) -> Rows:
             f"the columns {', '.join(map(shown, inside[:8]))} are no known movement or class, and were not read"
         )
     return rows
+
+
+def _times_filled_down(rows: Rows) -> Rows:
+    """A time may be written once for the adjoining lines of its classes, approaches or movements."""
+    parted = rows.block.named.keys() & {"vehicle_class", "approach", "leg", "movement"}
+    if not parted or not len(rows):
+        return rows
+    after_gap = np.diff(rows.lines, prepend=-1) > 1
+    for name in rows.texts.keys() & {"start", "end"} - set(rows.labels):
+        written = (rows.texts[name] != "") | after_gap
+        rows.texts[name] = rows.texts[name][np.maximum.accumulate(np.where(written, np.arange(len(rows)), 0))]
+    return rows.take(np.arange(len(rows)))
 
 
 def _one_class(text: str) -> bool:

@@ -56,10 +56,11 @@ _CLASSES = _table(
         "light, lights, light vehicle, light vehicles, lv, cars & trailers, private car, voiture, vl, pkw, "
         "coche, turismo, carro, automóvel, automóvil, "
         "سواری, خودرو سواری, شخصی, سبک, سواری و وانت, سیارة, سیارات, سیارة خاصة, صالون",
-        "van": "vans, pickup, pickups, lgv, lcv, light goods, light goods vehicles, light truck, light trucks, "
+        "van": "vans, pickup, pickups, lgv, lgvs, lcv, light goods, light goods vehicles, light truck, light trucks, "
         "2 axle long, camionnette, lieferwagen, furgoneta, camioneta, caminhonete, وانت, ون, بیک اب",
         "taxi": "taxis, cab, تاکسی, اجرة, سیارة اجرة",
         "motorcycle": "motorcycles, motorbike, motorbikes, mc, mcl, moto, motos, moped, scooter, two-wheeler, "
+        "two wheelers, 2w, two wheeled motor vehicles, "
         "motorrad, krad, motocicleta, موتور, موتورسیکلت, دراجة ناریة, دراجات ناریة",
         "minibus": "minibuses, microbus, micro-ônibus, مینی بوس, حافلة صغیرة, میکروباص",
         "bus": "buses, busses, coach, coaches, psv, autobus, autocar, busse, ônibus, اتوبوس, حافلة, حافلات, باص, باصات",

@@ -6,6 +6,7 @@ from roadstudy.schemas.parking import COUNTED
 from roadstudy.transforms.notes import notes_where
 from roadstudy.transforms.parking.rounds import SITE_DATE, timeline
 
+ASSUMED_EMPTY = "assumed empty at the start: give initial_parked if it was not"
 _VALUES = [column.name for column in COUNTED]
 
 
@@ -18,6 +19,9 @@ def counted_rounds(counts: pd.DataFrame, initial_by_site: pd.Series, max_missed:
     broken = rounds["first"] | (rounds["missed_after"].shift(fill_value=0) > 0) | net.isna()
     given = rounds["initial_parked"].fillna(rounds["site_id"].map(initial_by_site).astype("float64"))
     opens_the_day = rounds["first"] & (~rounds.duplicated(SITE_DATE) | (given != given.shift()))
+    anchored = (given.notna() | rounds["parked"].notna()).groupby([rounds[name] for name in SITE_DATE]).transform("any")
+    assumed = ~anchored & rounds["first"] & ~rounds.duplicated(SITE_DATE)
+    given, opens_the_day = given.mask(assumed, 0), opens_the_day & (anchored | assumed)
     level = rounds["parked"].fillna(given.where(opens_the_day) + net)
     run = (broken | level.notna()).cumsum()
     running = net.fillna(0).groupby(run).cumsum()
@@ -32,7 +36,8 @@ def counted_rounds(counts: pd.DataFrame, initial_by_site: pd.Series, max_missed:
         new_stays=(rounds["entered"].fillna(0) + already_there).where(in_out & parked.notna()),
         note=notes_where(
             rounds.index,
-            (impossible, "more vehicles left than were inside: check initial_parked"),
+            (impossible, "more vehicles left than were inside: give or check initial_parked"),
+            (assumed.groupby(run).transform("any") & parked.notna(), ASSUMED_EMPTY),
             (
                 in_out & parked.isna() & ~impossible,
                 "the number inside is unknown: give initial_parked (0 if empty), and a parked count after a gap",

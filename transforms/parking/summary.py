@@ -11,7 +11,7 @@ from roadstudy.schemas.parking import (
 )
 from roadstudy.schemas.settings import Settings
 from roadstudy.transforms.notes import notes_where, whole
-from roadstudy.transforms.parking.counted import counted_rounds
+from roadstudy.transforms.parking.counted import ASSUMED_EMPTY, counted_rounds
 from roadstudy.transforms.parking.formulas import kerb_spaces
 from roadstudy.transforms.parking.patrols import durations, stay_figures, supply
 from roadstudy.transforms.parking.rounds import SITE_DATE, into_rounds, timeline
@@ -87,6 +87,7 @@ def _days(rounds: pd.DataFrame, options: ParkingSettings) -> pd.DataFrame:
         weighted=rounds["occupancy"] * weight,
         unknown=rounds["parked"].isna(),
         why_unknown=rounds["note"].where(rounds["parked"].isna()),
+        assumed_empty=rounds["note"] == ASSUMED_EMPTY,
         interval_min=rounds["interval_s"] / 60,
     )
     by_day = parts.groupby(SITE_DATE)
@@ -100,6 +101,7 @@ def _days(rounds: pd.DataFrame, options: ParkingSettings) -> pd.DataFrame:
         rounds_missed=("missed_after", "sum"),
         rounds_unknown=("unknown", "sum"),
         why_unknown=("why_unknown", "first"),
+        assumed_empty=("assumed_empty", "any"),
         from_bays=("from_bays", "any"),
         also_counted=("also_counted", "any"),
     )
@@ -125,6 +127,7 @@ def _notes(days: pd.DataFrame) -> pd.Series:
     return notes_where(
         days.index,
         (days["spaces"].isna(), "no occupancy or turnover: the site has no spaces or kerb_length_m"),
+        (days["assumed_empty"], ASSUMED_EMPTY),
         (days["from_bays"], "spaces are the bays named in the sheet"),
         (days["interval_min"].isna(), "one round only: no interval, load or durations"),
         (days["rounds_missed"] > 0, whole(days["rounds_missed"]) + " missed rounds are left out of the load"),

@@ -13,11 +13,38 @@ _LIGHT_PER_INTERVAL = 3
 """Sheets leave out the empty intervals of a movement or class with fewer vehicles than this."""
 
 
+def in_common_intervals(counts: pd.DataFrame) -> pd.DataFrame:
+    """Where one approach was counted in longer intervals than another, the shorter are added up to match."""
+    spans = counts.loc[~counts["vehicle_class"].isin(NON_MOTOR_CLASSES), INTERVAL].drop_duplicates()
+    spans = spans.sort_values(["start_utc", "interval_s"], ascending=[True, False])
+    reach = _ends(spans).groupby(spans["site_id"]).cummax().groupby(spans["site_id"]).shift()
+    nested = _ends(spans) <= reach
+    if not nested.any():
+        return counts
+    outer = spans[~nested].assign(at=spans["start_utc"], end=_ends(spans))
+    rows = counts.sort_values("start_utc", kind="stable", ignore_index=True)
+    around = pd.merge_asof(rows[["site_id"]].assign(at=rows["start_utc"]), outer, on="at", by="site_id")
+    inside = _ends(rows) <= around["end"]
+    rows = rows.assign(
+        counted_s=rows["interval_s"], **{name: rows[name].mask(inside, around[name]) for name in INTERVAL}
+    )
+    series = ["site_id", "approach", "movement", "vehicle_class"]
+    sums = rows.groupby([*series, "class_label", *INTERVAL[1:]], as_index=False, dropna=False)
+    added = sums[["vehicles", "counted_s"]].sum()
+    # A busy movement that lacks part of the longer interval has no count for it.
+    light = added.groupby(series)["vehicles"].transform("mean") < _LIGHT_PER_INTERVAL
+    return added[light | (added["counted_s"] >= added["interval_s"])].drop(columns="counted_s")
+
+
+def _ends(rows: pd.DataFrame) -> pd.Series:
+    return rows["start_utc"] + pd.to_timedelta(rows["interval_s"], unit="s")
+
+
 def intersection_intervals(counts: pd.DataFrame) -> pd.DataFrame:
     """The rows of `turning_intervals`."""
     motor = counts[~counts["vehicle_class"].isin(NON_MOTOR_CLASSES)]
     intervals = motor.groupby(INTERVAL, as_index=False)["vehicles"].sum()
-    end = intervals["start_utc"] + pd.to_timedelta(intervals["interval_s"], unit="s")
+    end = _ends(intervals)
     follows = (intervals["site_id"] == intervals["site_id"].shift()) & (intervals["start_utc"] == end.shift())
     uncounted = _uncounted(intervals, follows)
     counted = intervals[~uncounted].assign(

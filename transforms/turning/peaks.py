@@ -6,7 +6,7 @@ import pandas as pd
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.turning import TURNING_INTERVALS, TURNING_PEAK_CLASSES, TURNING_PEAK_HOURS
 from roadstudy.schemas.vocabulary import ALL, CLASSES, COMPASS, HEAVY_CLASSES, NON_MOTOR_CLASSES, UNKNOWN
-from roadstudy.transforms.turning.intervals import INTERVAL, intersection_intervals
+from roadstudy.transforms.turning.intervals import INTERVAL, in_common_intervals, intersection_intervals
 from roadstudy.transforms.volume.peak_windows import peak_windows
 
 _PEAK = ["site_id", "date", "period"]
@@ -15,6 +15,7 @@ _QUARTER = pd.Timedelta(minutes=15)
 
 
 def peak_hours(turning_counts: pd.DataFrame, settings: Settings) -> dict[str, pd.DataFrame]:
+    turning_counts = in_common_intervals(turning_counts)
     intervals = intersection_intervals(turning_counts)
     peaks = peak_windows(intervals[intervals["complete"]], ["site_id"]) if intervals["complete"].any() else None
     if peaks is None or peaks.empty:

@@ -1,0 +1,43 @@
+"""Rounds and intervals labelled by the minutes since the survey began, as textbook sheets have them."""
+
+import re
+
+import numpy as np
+
+from roadstudy.readers.rows import Rows
+from roadstudy.readers.values.dates import is_time
+from roadstudy.readers.values.stamp_parts import stamp_parts
+from roadstudy.readers.values.text import as_texts, keys, map_distinct, words
+
+_MINUTES = re.compile(r"(\d{1,3})(?: ?(?:-|to) ?(\d{1,3}))?( ?min\w*)?")
+_MINUTE_WORDS = keys("min, mins, minute, minutes, دقیقه, دقیقة")
+_LAST_HOUR = 24
+
+
+def is_minute_range(text: str) -> bool:
+    found = _MINUTES.fullmatch(text)
+    return bool(found and found[2] and int(found[2]) - int(found[1]) in (5, 10, 15, 20, 30, 60))
+
+
+def on_the_clock(rows: Rows) -> Rows:
+    """Minutes are told from hours by their unit, or by even steps from 0 that pass 24."""
+    found = {text: _MINUTES.fullmatch(text) for text in set(rows.texts.get("time", ())) if text[:1].isdigit()}
+    spans = {text: [int(part) for part in match.groups()[:2] if part] for text, match in found.items() if match}
+    if not spans or len(spans) < len(found):
+        return rows
+    marks = np.unique(np.concatenate(list(spans.values())))
+    steps = set(np.diff(marks).tolist())
+    even = len(steps) == 1 and marks[0] <= min(steps) <= 60 and marks[-1] > _LAST_HOUR and min(steps) >= 5
+    if not even and not _MINUTE_WORDS.intersection(words(" ".join([rows.headers.get("time", ""), *spans]))):
+        return rows
+    stated = rows.facts.get("start time", "start", "time", "ساعت شروع", "وقت البدء") or ""
+    start = int(stamp_parts(as_texts([stated])).start[0] // 60) if is_time(stated) else 0
+    origin = "the start time in the title" if is_time(stated) else "00:00, as no title line gives a start time"
+    rows.intake.note(f"the times were read as minutes from {origin}")
+    clocks = {text: "-".join(_clock(start + at) for at in span) for text, span in spans.items()}
+    rows.texts["time"] = map_distinct(lambda text: clocks.get(text, text), rows.texts["time"])
+    return rows.take(np.arange(len(rows)))
+
+
+def _clock(minutes: int) -> str:
+    return f"{minutes // 60 % 24:02}:{minutes % 60:02}"
