@@ -61,7 +61,7 @@ class Block:
             raise UnreadableUpload(f"more than one column is headed {shown(header)}. Rename those that are not meant.")
         count = copies.pop()
         texts = {name: self.column(found) for name, found in repeated.items()}
-        ways = [compass_of(self.upper[index]) for index in max(repeated.values())]
+        ways = [compass_of(self.upper[index]) or "" for index in max(repeated.values())]
         if all(ways) and "direction" not in self.named:
             texts["direction"] = np.tile(as_texts(ways), len(self))
         rows = self._rows(texts, count, {})

@@ -40,8 +40,8 @@ def ticked(block: Block, indexes: list[int], otherwise: Texts | str) -> Texts:
     return as_texts(np.where(map_distinct(_tick, block.column(indexes), float) == 1, classes, otherwise))
 
 
-def _class_in(header: str) -> str | None:
-    return known_class(re.sub(r"(?i)^is[ _]|\(.*\)|\d", "", header))
+def _class_in(header: str) -> str:
+    return known_class(re.sub(r"(?i)^is[ _]|\(.*\)|\d", "", header)) or ""
 
 
 def _tick(text: str) -> float:

@@ -51,7 +51,8 @@ def composed(header: Header, layout: Layout, column: Callable[[int], Texts], jal
             yield Composed("date", dates, (at["year"], at["month"], at["day"]))
         elif "study" in layout.by_name and "study" not in header.repeats:
             yield Composed("study", year, (at["year"],))
-    if figures("hour") and figures("minute") and at["hour"] in owners:
+    # Beside `max`, `min` is a minimum.
+    if figures("hour") and figures("minute") and at["hour"] in owners and "max" not in map(key, header.headers):
         minute = map_distinct(lambda text: text and text.zfill(2), whole("minute"))
         yield Composed(owners[at["hour"]], whole("hour") + ":" + minute, (at["hour"], at["minute"]))
     yield from _durations(header, layout, owners, column)

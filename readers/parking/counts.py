@@ -12,6 +12,7 @@ from roadstudy.readers.printed_sums import compare_totals
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.side_facts import add_site_facts, side_fact
 from roadstudy.readers.values.clock import Times
+from roadstudy.readers.values.numbers import Floats
 from roadstudy.readers.values.text import Texts, key, keys, words
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.parking import COUNTED, INITIAL, KERB_LENGTH, PARKING_COUNTS, SPACES
@@ -50,7 +51,7 @@ def add_counts(rows: Rows) -> None:
         rows.refuse(np.isnan(values["parked"]), "free", "free spaces need the number of spaces beside them")
     counted = pd.DataFrame(values).reindex(columns=["parked", "entered", "exited"])
     rows.refuse(counted["parked"].isna() & counted[["entered", "exited"]].isna().any(axis=1), None, "no count")
-    flows = {name: values[name] for name in ("entered", "exited") if name in values}
+    flows: dict[str, Floats] = {name: counts for name, counts in values.items() if name in {"entered", "exited"}}
     compare_totals(rows, flows, sites, blocks, times.astype("datetime64[D]"))
     told = counted.assign(site=sites, block=blocks, time=times)[rows.ok].drop_duplicates()
     if told.duplicated(["site", "block", "time"]).sum() > max(2, _MOST_CONTRADICTED * len(told)):

@@ -1,4 +1,4 @@
-"""Rounds and intervals labelled by the minutes since the survey began, as textbook sheets have them."""
+"""Rounds and intervals labelled by bare numbers: minutes since the survey began (0-15), or hours (8-9)."""
 
 import re
 
@@ -14,9 +14,14 @@ _MINUTE_WORDS = keys("min, mins, minute, minutes, دقیقه, دقیقة")
 _LAST_HOUR = 24
 
 
-def is_minute_range(text: str) -> bool:
+def is_bare_range(text: str) -> bool:
     found = _MINUTES.fullmatch(text)
-    return bool(found and found[2] and int(found[2]) - int(found[1]) in (5, 10, 15, 20, 30, 60))
+    return bool(found and found[2] and (int(found[2]) - int(found[1]) in (5, 10, 15, 20, 30, 60) or _is_hour(text)))
+
+
+def _is_hour(text: str) -> bool:
+    found = re.fullmatch(r"(\d\d?) ?- ?(\d\d?)", text)
+    return bool(found and int(found[1]) < _LAST_HOUR and int(found[2]) - int(found[1]) in (1, -11, -23))
 
 
 def on_the_clock(rows: Rows) -> Rows:
@@ -29,12 +34,15 @@ def on_the_clock(rows: Rows) -> Rows:
     steps = set(np.diff(marks).tolist())
     even = len(steps) == 1 and marks[0] <= min(steps) <= 60 and marks[-1] > _LAST_HOUR and min(steps) >= 5
     if not even and not _MINUTE_WORDS.intersection(words(" ".join([rows.headers.get("time", ""), *spans]))):
-        return rows
+        return _retimed(rows, {text: "{}:00-{}:00".format(*span) for text, span in spans.items() if _is_hour(text)})
     stated = rows.facts.get("start time", "start", "time", "ساعت شروع", "وقت البدء") or ""
     start = int(stamp_parts(as_texts([stated])).start[0] // 60) if is_time(stated) else 0
     origin = "the start time in the title" if is_time(stated) else "00:00, as no title line gives a start time"
     rows.intake.note(f"the times were read as minutes from {origin}")
-    clocks = {text: "-".join(_clock(start + at) for at in span) for text, span in spans.items()}
+    return _retimed(rows, {text: "-".join(_clock(start + at) for at in span) for text, span in spans.items()})
+
+
+def _retimed(rows: Rows, clocks: dict[str, str]) -> Rows:
     rows.texts["time"] = map_distinct(lambda text: clocks.get(text, text), rows.texts["time"])
     return rows.take(np.arange(len(rows)))
 

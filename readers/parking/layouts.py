@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from roadstudy.readers.layout.naming import Layout
 from roadstudy.readers.layout.synonyms import DATE, END, START, TIME
-from roadstudy.readers.parking.elapsed import is_minute_range
+from roadstudy.readers.parking.elapsed import is_bare_range
 from roadstudy.readers.values.dates import is_date, is_time
 from roadstudy.readers.values.text import key
 from roadstudy.schemas.columns import SITE_ID, Column
@@ -66,11 +66,11 @@ COUNTS = Layout(
 TIMES_ACROSS = Layout((*_PLACE, PLATE), ("plate",), {"plate": is_round_time}, private=_PRIVATE)
 # Without a bay column, a line of numeric plates could pass for such a header.
 FIGURES_ACROSS = Layout((*_PLACE, PLATE), ("bay", "plate"), {"plate": _is_time_in_figures}, private=_PRIVATE)
-MINUTES_ACROSS = Layout((*_PLACE, PLATE), ("bay", "plate"), {"plate": is_minute_range}, private=_PRIVATE)
+RANGES_ACROSS = Layout((*_PLACE, PLATE), ("bay", "plate"), {"plate": is_bare_range}, private=_PRIVATE)
 BAYS_ACROSS = Layout(
     (_SITE, DATE, BLOCK, TIME, PLATE),
     ("plate", "time"),
     {"plate": lambda text: ":" not in text and bool(_BAY_HEADER.fullmatch(key(text)))},
     private=_PRIVATE,
 )
-LAYOUTS = (PLATE_LIST, COUNTS, BAYS_ACROSS, TIMES_ACROSS, FIGURES_ACROSS, MINUTES_ACROSS)
+LAYOUTS = (PLATE_LIST, COUNTS, BAYS_ACROSS, TIMES_ACROSS, FIGURES_ACROSS, RANGES_ACROSS)

@@ -89,6 +89,7 @@ def test_a_year_alone_is_the_study(read):
     [
         "year,month,day,hour,minute,parked|2024,5,3,9,5,7",
         "Day,Month,Year,Time,Parked|3,May,24,09:05,7",
+        "year,month,day,hour,minute,parked,max stay|2024,5,3,9,5,7,60",
         "سال,ماه,روز,ساعت,دقیقه,تعداد|1403,2,14,9,5,7",
     ],
 )
@@ -116,6 +117,8 @@ def test_a_heavy_vehicle_does_not_pass_for_a_car(read, text, second):
         ("Bay,0-15,15-30|1,ZQX111,ZQX111", ["00:00", "00:15"]),
         ("Start time: 09:00|Bay,0-15,15-30|1,ZQX111,ZQX111", ["09:00", "09:15"]),
         ("Bay,Round 1 (09:00),Round 2 (09:15)|1,ZQX111,ZQX111", ["09:00", "09:15"]),
+        ("Bay,11-12,12-1,1-2|1,ZQX111,ZQX111,-", ["11:00", "12:00", "13:00"]),
+        ("Time,In,Out|8-9,3,2|9-10,2,1", ["09:00", "10:00"]),
         ("Time (min),In,Out|5,3,2|10,2,1", ["00:05", "00:10"]),
         ("Time,In,Out|15,3,2|30,2,1", ["00:15", "00:30"]),
         ("Time,In,Out|10,3,2|15,2,1", ["10:00", "15:00"]),
@@ -125,6 +128,11 @@ def test_the_times_of_parking_rounds(read, text, times):
     tables = read("parking", text).tables
     rows = tables.get("parking_counts", tables.get("parking_sightings"))
     assert rows["time_local"].dt.strftime("%H:%M").tolist() == times
+
+
+def test_a_minimum_is_no_minute(read):
+    counts = read("parking", "hour,min,max,parked|9,5,12,7").tables["parking_counts"]
+    assert counts["time_local"].tolist() == [pd.Timestamp("2020-01-01 09:00")]
 
 
 def test_streets_keep_their_bays_apart(read):
