@@ -23,9 +23,13 @@ CHANGES = {"counts/b.csv": sheet([10, 21, 3, 4, 5, 6, 7])}
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")
 
 
-@pytest.fixture
-def wanted(lake_of):
-    return tables_of(lake_of({**BEFORE, **CHANGES}).path)
+@pytest.fixture(scope="module")
+def wanted(tmp_path_factory):
+    clean = Workspace(tmp_path_factory.mktemp("clean"))
+    for name, text in {**BEFORE, **CHANGES}.items():
+        put(clean, name, text)
+    clean.run(direct=True)
+    return tables_of(clean.path)
 
 
 @pytest.fixture
