@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/roadstudy demo -w demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadfile
 
 lint: .venv/installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash scripts/lint.sh
