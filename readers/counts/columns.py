@@ -55,6 +55,7 @@ KEYS = (
         "observed_s",
         "float",
         "operating time, operating, time observed, observed time, uptime, minutes observed, minutes counted, "
+        "minutes of operation, operation time, operational minutes, minutes operating, minutes active, "
         "مدت زمان کارکرد, مدت کارکرد, کارکرد, مدة التشغیل",
         "s",
     ),

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadstudy.readers.counts.cells import HOUR_S, NO_DATA_CODES, NO_TIME, OFFSET, SECOND, Array, Cells, group_sum, join
 from roadstudy.readers.counts.clock_changes import Clock
-from roadstudy.readers.counts.intervals import infer_lengths, move_last_minute_labels
+from roadstudy.readers.counts.intervals import close_at_midnight, infer_lengths, move_last_minute_labels
 from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.totals import settle_totals
 from roadstudy.readers.intake import Intake
@@ -40,6 +40,8 @@ class Counting:
     def _intervals(self, cells: Cells) -> Cells:
         if np.isnan(cells["length"]).any():
             self._find_lengths(cells)
+        elif self.intake.upload.source.interval_s:
+            self._find_ends(cells, cells["length"])
         if cells["ends"].any():
             self.clock.start_from_ends(cells)
         skipped = self.clock.place(cells)
@@ -58,6 +60,8 @@ class Counting:
     def _find_lengths(self, cells: Cells) -> None:
         lacking = np.isnan(cells["length"])
         usual, own = infer_lengths(cells, self.lengths_seen)
+        if lacking.all() and self._find_ends(cells, usual):
+            usual, own = infer_lengths(cells, self.lengths_seen)
         if self.intake.upload.source.interval_label != "start":
             moved = move_last_minute_labels(cells, np.where(lacking, usual, np.nan) if not lacking.all() else usual)
             if moved.any():
@@ -81,6 +85,17 @@ class Counting:
             lacking & (own != usual) & ~unknown & ~np.isnan(usual),
         )
         self.intake.how["interval"] = f"{', '.join(map(str, sorted(self.lengths_seen)))} s, from the times"
+
+    def _find_ends(self, cells: Cells, usual: Array) -> bool:
+        if self.intake.upload.source.interval_label or cells["ends"].any() or not close_at_midnight(cells, usual):
+            return False
+        cells["ends"] = True
+        self.intake.how["times mark"] = "the end of each interval"
+        self.intake.note(
+            "the times run from one interval after midnight to midnight, so they were read as ends; "
+            'if they are starts, set interval_label = "start"'
+        )
+        return True
 
     def _refuse_codes(self, cells: Cells) -> None:
         """99999 is no count. On a busy road 9999 may be one, unless the site has it again and again."""

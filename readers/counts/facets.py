@@ -76,6 +76,7 @@ class Heading:
     label: str = ""
     bin: Range | None = None
     day: str = ""
+    """A date, with or without its year, or only the day of the month."""
     weekday: int | None = None
     clock: str = ""
     half: str = ""

@@ -14,6 +14,7 @@ from roadstudy.readers.values.text import Texts, key
 _NUMBERED = re.compile(r"([^\W\d]*[ _#]*)(\d{1,4})(?: ?h)?")
 _SLOTS_IN_A_DAY = (24, 48, 96, 144, 288)
 _FHWA_COLUMNS = range(13, 16)
+_DAYS_IN_A_MONTH = range(28, 32)
 _MINUTES = re.compile(r"\d\d? ?- ?\d\d(?: ?min\w*)?", re.IGNORECASE)
 _QUARTERS = [[(at + first, at + last) for at in range(0, 60, 15)] for first, last in ((0, 15), (0, 14), (1, 15))] + [
     [(0, 15), (15, 30), (30, 45), (45, 0)]
@@ -76,7 +77,7 @@ def spread(upper: Sequence[str], row: Sequence[str], columns: Sequence[int]) -> 
 
 
 def numbered_runs(row: Sequence[str], upper: Sequence[str], columns: Sequence[int]) -> dict[int, Heading]:
-    """Headers that only count up: hours (1 to 24, V00 to V95, 0-1 to 23-24), or FHWA's classes 1 to 13."""
+    """Headers that count up: hours (1 to 24, V00 to V95, 0-1 to 23-24), a month's days, or FHWA's classes 1 to 13."""
     found: dict[int, Heading] = {}
     hours = [index for index in columns if as_clock(row[index]) != row[index]]
     if len(hours) > 1 and all(_is_one_hour(row[index]) for index in hours):
@@ -122,6 +123,8 @@ def _run(numbers: list[int], prefix: str, above: str) -> list[Heading]:
         return [_slot(place, DAY_S // len(numbers)) for place in range(len(numbers))]
     if steps == {1} and numbers[-1] <= 24 and (prefix or key(above)) in ("h", "hr", "hour", "hours", "ساعت"):
         return [Heading(clock=f"{number}:00") for number in numbers]
+    if steps == {1} and numbers[0] == 1 and len(numbers) in _DAYS_IN_A_MONTH and prefix in ("", "d", "day", "روز"):
+        return [Heading(day=str(number)) for number in numbers]
     if steps == {1} and not prefix and numbers[0] == 1 and len(numbers) in _FHWA_COLUMNS:
         return [Heading(label=f"class {number}") for number in numbers]
     if not prefix and numbers == list(range(0, 60, max(steps))) and max(steps) > 1:

@@ -90,6 +90,18 @@ def _usual_steps(series: Array, sites: Array, step: Array, weight: Array, seen: 
     return np.where(np.isnan(usual), next(iter(seen)), usual) if len(seen) == 1 else usual
 
 
+def close_at_midnight(cells: Cells, usual: Array) -> bool:
+    """Whether every site's labels run from one interval after midnight to midnight, as only end labels do."""
+    day, start = DAY_S * SECOND, cells["start"]
+    if start.max() % day or not 0 < start.min() % day <= HOUR_S * SECOND:
+        return False
+    sites = cells.groups("site")
+    first, last = np.full(sites.max() + 1, start.max()), np.full(sites.max() + 1, start.min())
+    np.minimum.at(first, sites, start)
+    np.maximum.at(last, sites, start)
+    return bool(((first[sites] % day == usual * SECOND) & (last[sites] % day == 0)).all())
+
+
 def _commonest(groups: Array, step: Array, weight: Array) -> tuple[Array, Array]:
     """For each run, the step of its group that has most weight (in a tie, a round or a short one), and that weight."""
     tally = group_sum(group_ids(len(step), groups, step), weight)

@@ -19,6 +19,7 @@ _CELLS_TRIED = 12
 _OPENING_ROWS = 3
 _STREAMS = ("direction", "lane", "vehicle_class")
 _FROM_OR_TO = {"from", "to"}
+_COUNTER_IDS = ("counterid", "counterno", "counternumber")
 _FIGURE = re.compile(r"[-+]?[.,]?\d")
 
 
@@ -98,6 +99,8 @@ def _truer_name(name: str, index: int, keys: dict[str, int], row: Sequence[str],
     header = row[index]
     if name == "month" and weekday_of(header) is not None and sum(weekday_of(text) is not None for text in row) > 1:
         return None  # Mon, beside Tue
+    if name == "weekday" and sample.mostly(index, is_time):
+        return None  # Day, over the hours and beside 1 to 31
     if name in _STREAMS and sample.mostly(index, lambda text: ":" in text and _is_stamp(text)):
         return None  # the corner cell names the header's row, not the times under it
     if name == "observed_s" and key(header) == "uptime" and sample.mostly(index, lambda text: number(text) <= 1):
@@ -143,6 +146,17 @@ def find_keys(keys: dict[str, int], free: Sequence[int], sample: Sample, times_a
                 keys.setdefault("start" if timed else "date", index)
         elif not times_across and not keys.keys() & {"start", "end"} and sample.mostly(index, _is_stamp):
             keys["start"] = index
+
+
+def find_by_neighbours(keys: dict[str, int], row: Sequence[str], sample: Sample) -> None:
+    """Beside a site, `Counter ID` is one of its detectors. Over compass points, `From` is no time."""
+    for index, name in enumerate(map(key, row)):
+        if index in keys.values():
+            continue
+        if name in _COUNTER_IDS and "site_id" in keys:
+            keys.setdefault("detector", index)
+        elif name == "from" and sample.mostly(index, compass_of):
+            keys.setdefault("direction", index)
 
 
 def find_labels(keys: dict[str, int], free: Sequence[int], sample: Sample) -> None:

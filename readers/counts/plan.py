@@ -7,7 +7,7 @@ from roadstudy.readers.counts.choice import Choice
 from roadstudy.readers.counts.columns import COUNTED, LAYOUT, MEASURES, TIMES
 from roadstudy.readers.counts.facets import Heading, heading_of
 from roadstudy.readers.counts.header_rows import numbered_runs, quarters, spread
-from roadstudy.readers.counts.keys import Sample, check_keys, find_keys, find_labels, is_number
+from roadstudy.readers.counts.keys import Sample, check_keys, find_by_neighbours, find_keys, find_labels, is_number
 from roadstudy.readers.layout.naming import Namer
 from roadstudy.readers.values.text import key, words
 from roadstudy.schemas.source import Source
@@ -31,6 +31,10 @@ class Plan:
     def timed(self) -> bool:
         across = any(heading.clock or heading.day for heading in self.values.values())
         return across or bool(self.keys.keys() & {"start", "end", "date", "day_of_month"})
+
+    @property
+    def days_of_month(self) -> bool:
+        return any(heading.day.isdigit() and len(heading.day) < 3 for heading in self.values.values())
 
     @property
     def binned(self) -> bool:
@@ -76,6 +80,7 @@ class Planner:
             if keys.pop(column.name, None) is not None
             for index in header.repeats[column.name]
         }
+        find_by_neighbours(keys, row, sample)
         free = [index for index in range(len(row)) if index not in keys.values()]
         # A name that we know whole has no facets: the s of trap_time_s is not south.
         plain = ["value" if i in named and heading_of(text).rest else text for i, text in enumerate(row)]

@@ -19,6 +19,8 @@ def check_total_rows(body: Body, columns: list[int], values: Array, remarks: Rem
     running = np.vstack([np.zeros(len(columns)), np.cumsum(_counted(values), axis=0)])
     ends = np.searchsorted(block.lines, block.total_lines)
     for at, (row, end, line) in enumerate(zip(printed, ends, block.total_lines, strict=True)):
+        if body.grid.typed and not (row > 0).any():
+            continue  # formulas that no spreadsheet has worked out yet
         since = running[[*ends[max(0, at - 40) : at][::-1], 0]]
         sums = running[end] - since if end else running[-1:]
         wrong = (row >= 0) & ~np.isin(row, NO_DATA_CODES) & ~(abs(sums - row) < 0.5).any(axis=0)
@@ -33,6 +35,8 @@ def check_margins(body: Body, headings: list[Heading], values: Array, timed: Arr
     for column in np.flatnonzero(~timed):
         parts = timed & [heading.stream == headings[column].stream for heading in headings]
         printed, summed = values[:, column], _counted(values[:, parts if parts.any() else timed]).sum(axis=1)
+        if body.grid.typed and not (printed > 0).any():
+            continue
         wrong = (printed >= 0) & ~np.isin(printed, NO_DATA_CODES) & (abs(printed - summed) >= 0.5)
         first = wrong.argmax()
         remarks.count(_FINDING, body.base, wrong, f"{printed[first]:.10g} printed, {summed[first]:.10g} summed")

@@ -13,6 +13,7 @@ from roadstudy.readers.counts.body import Body
 from roadstudy.readers.counts.cells import Cells, Words, join
 from roadstudy.readers.counts.counting import Counting
 from roadstudy.readers.counts.describing import describe, no_table, nothing_read
+from roadstudy.readers.counts.facets import heading_of
 from roadstudy.readers.counts.plan import Planner
 from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.site_facts import SiteFacts
@@ -22,7 +23,8 @@ from roadstudy.readers.counts.vehicles import count_vehicles, unfold_vehicles, w
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.intake import Intake
 from roadstudy.readers.layout.facts import Facts
-from roadstudy.readers.values.text import shown
+from roadstudy.readers.values.dates import is_date
+from roadstudy.readers.values.text import key, shown
 from roadstudy.schemas.counts import COUNTS
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.sites import SITES
@@ -66,6 +68,9 @@ class CountReader:
             self.intake.note(f"no table of counts or speeds was found in {', '.join(unread)}")
         for grid, facts in zip(others, covers, strict=True):
             blocks = [replace(b, facts=b.facts.over(facts)) if b.grid.member == grid.member else b for b in blocks]
+        if summing := _sums_of_days(blocks):
+            self.intake.note(f"{shown(summing[0].grid.sheet)} combines the sheets of single days, and was left out")
+            blocks = [block for block in blocks if block not in summing]
         cells = join([self.unfold(block) for block in blocks])
         if blocks[1:] and name_sites_after_sheets(cells, int(self.words.code(self.upload.path.stem))):
             self.intake.note("the sheets hold different counts for the same times, so each was taken for a site")
@@ -119,6 +124,21 @@ class CountReader:
         if any(map(len, refused)):
             reading.quarantine = frames.quarantine_frame(join(refused))
         return reading
+
+
+def _sums_of_days(blocks: list[Block]) -> list[Block]:
+    """Beside a sheet for each day, a combined one whose times have no dates belongs to no day."""
+    headings = {block.grid.sheet: heading_of(block.grid.sheet) for block in blocks}
+    days = [name for name, h in headings.items() if h.day or h.weekday is not None or key(name)[:-1] == "day"]
+
+    def sums_days(block: Block) -> bool:
+        heading, plan = headings[block.grid.sheet], block.plan
+        if not (heading.total or heading.mean) or "start" not in plan.keys or "date" in plan.keys:
+            return False
+        dated = is_date(block.grid.values[block.codes[0, plan.keys["start"]]])
+        return not dated and not any(own.timed for own in plan.values.values())
+
+    return list(filter(sums_days, blocks)) if len(days) > 1 else []
 
 
 def _cover_facts(grid: Grid) -> Facts:

@@ -14,6 +14,8 @@ from roadstudy.schemas.vocabulary import ALL, BOTH, COMPASS, UNCLASSIFIED, UNKNO
 
 _LEG = re.compile(r"\b([NS]?[EW]?|north|south|east|west) of ", re.IGNORECASE)
 _SCHEME_LABELS = ("scheme", "class scheme", "classification scheme", "scheme name", "type de catégorisation")
+_DETECTOR_LABELS = ("lane id", "lane no", "detector", "detector id", "detector no")
+_SHARED_NAMES = 0.1
 _FHWA_COLUMNS = range(13, 16)
 _LONGEST_DIRECTION = 24
 _CLASHING_SHARE = 0.75
@@ -31,7 +33,7 @@ def read_streams(body: Body) -> None:
         # `name_sites_after_sheets` judges whether sheets are sites, so the shared warning is not needed.
         body.intake.sheets_without_site.clear()
 
-    legs = key(body.header("direction")) in ("approach", "leg", "arm")
+    legs = key(body.header("direction")) in ("approach", "leg", "arm", "from")
     if "direction" in body and body.source.direction is None and body.codes("direction").any():
         _split_by(body, "direction", "direction", body.labels("direction", _from_legs if legs else _directions))
     else:
@@ -40,7 +42,7 @@ def read_streams(body: Body) -> None:
     if lane_column:
         _split_by(body, "lane", lane_column, body.labels(lane_column, _lanes, "lane"))
     else:
-        base["lane"] = body.words.code(sheet.lane or _lane(body.facts.get("lane") or ""))
+        base["lane"] = body.words.code(sheet.lane or _lane(_titled_lane(body)))
     if "vehicle_class" in body:
         _split_by(body, "label", "vehicle_class", body.labels("vehicle_class", _labels))
     elif sheet.label or body.grid.sheet in body.source.classes:
@@ -123,9 +125,29 @@ def _site_column(body: Body) -> str | None:
         if name in body and body.codes(name).any():
             if name == "detector" and (titled or len(body.grid.values[body.codes(name).max()]) < 3):
                 continue
+            if name in ("place", "name") and _ids_part_namesakes(body, name):
+                body.intake.note(f"places share a '{body.header(name)}', so '{body.header('id')}' was read as the site")
+                return "id"
             return name
     repeats = "id" in body and 2 * len(distinct_codes(body.codes("id"))) <= len(body.base)
     return "id" if repeats and not titled else None
+
+
+def _ids_part_namesakes(body: Body, name: str) -> bool:
+    """Whether an id tells apart places on one street: they lie apart, or were counted at the same time."""
+    if "id" not in body or body.block.partial or not body.codes("id").all():
+        return False
+
+    def kinds(*names: str) -> int:
+        return len(np.unique(group_ids(len(body.base), *(body.codes(own) for own in names if own in body))))
+
+    if kinds("id") == len(body.base) and ("start" in body or "end" in body or body.plan.single):
+        return False  # it numbers the rows
+    if kinds("id", name) > kinds("id"):
+        return False
+    others = [own for own in body.plan.keys if own not in ("id", "serial")]
+    apart = kinds(name, "latitude", "longitude") > kinds(name)
+    return apart or kinds("id", *others) - kinds(*others) >= _SHARED_NAMES * len(body.base)
 
 
 def _split_by(body: Body, facet: str, column: str, codes: Array) -> None:
@@ -150,6 +172,11 @@ def _from_legs(rows: Rows) -> list[str]:
 
 def _lanes(rows: Rows) -> list[str]:
     return [_lane(text) for text in rows.lanes()]
+
+
+def _titled_lane(body: Body) -> str:
+    """A detector that the title names beside the site is one of that site's lanes."""
+    return body.facts.get("lane", *(_DETECTOR_LABELS if body.source.site_id or body.facts.site else ())) or ""
 
 
 def _lane(text: str) -> str:

@@ -10,10 +10,11 @@ import pyarrow.compute as pc
 from roadstudy.readers.counts.body import Body, faults, first_places
 from roadstudy.readers.counts.cells import DAY_S, HOUR_S, NO_TIME, SECOND, Array, group_ids
 from roadstudy.readers.counts.facets import Heading, as_clock, with_year
+from roadstudy.readers.counts.month_days import days_of_month
 from roadstudy.readers.stamps import Stamps
-from roadstudy.readers.values.dates import FIRST_YEAR, LAST_YEAR, is_date
+from roadstudy.readers.values.dates import FIRST_YEAR, LAST_YEAR, is_date, parse_day, weekday_of
 from roadstudy.readers.values.numbers import duration_s
-from roadstudy.readers.values.text import as_texts, map_distinct, words
+from roadstudy.readers.values.text import as_texts, map_distinct, shown, words
 from roadstudy.schemas.calendars import year_and_month
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.units import UNITS
@@ -23,6 +24,8 @@ _ANY_DAY = "1970-01-01"
 """The date of times whose day a header gives: it adds nothing."""
 _MANY_ROWS = 2000
 _PARTS = ("start", "end", "date", "end_date", "year", "month", "day_of_month", "minute", "weekday")
+_CUT_STAMP = re.compile(r"([0-5]?\d):[0-5]\d(\.\d+)?")
+_LATEST_HOUR = 30
 _MEAN_MONTH_DAYS = range(28, 32)
 
 
@@ -33,6 +36,7 @@ class RowTimes(NamedTuple):
 
 def read_row_times(body: Body, need_date: bool = True) -> RowTimes:
     """Set each row's `start` and what it says of its length."""
+    _refuse_cut_stamps(body)
     rows = np.arange(len(body.base))
     if len(rows) > _MANY_ROWS and _stands_alone(body):
         ids = group_ids(len(rows), *(body.codes(name) for name in _PARTS if name in body))
@@ -42,6 +46,23 @@ def read_row_times(body: Body, need_date: bool = True) -> RowTimes:
         position[ids[picked]] = np.arange(len(picked))
         return _read(body, picked, position.take(ids), need_date)
     return _read(body, rows, None, need_date)
+
+
+def _refuse_cut_stamps(body: Body) -> None:
+    """A spreadsheet shows a stamp with fractions as 07:12.3, and saves it so. Minutes must not pass for hours."""
+    texts = body.grid.values[body.codes("start")[:_MANY_ROWS]].tolist() if "start" in body else []
+    if not any(map(_CUT_STAMP.fullmatch, texts[:1])):
+        return
+    cut = [match for match in map(_CUT_STAMP.fullmatch, texts) if match]
+    fractions = sum(bool(match[2]) for match in cut)
+    late = sum(int(match[1]) > _LATEST_HOUR for match in cut) * body.plan.single
+    if 2 * fractions > len(texts) or late > max(1, len(texts) // 10):
+        raise UnreadableUpload(
+            f"{body.grid.place(body.block.lines[0])}: times such as {shown(texts[0])} are minutes and seconds, without "
+            "their date and hour. Upload the original file, or save it with the format yyyy-mm-dd hh:mm:ss.0."
+            + " To use the speeds alone, delete the column and put the file in raw/speeds."
+            * body.plan.single
+        )
 
 
 def _stands_alone(body: Body) -> bool:
@@ -62,7 +83,7 @@ def _read(body: Body, picked: Array, spread: Array | None, need_date: bool) -> R
     clocks_across = any(heading.clock for heading in across)
     if clocks_across and "date" not in texts and "start" in texts:
         texts["date"] = texts["start"]
-    if any(heading.day for heading in across) and not _has_dates(texts):
+    if any(heading.day for heading in across) and (body.plan.days_of_month or not _has_dates(texts)):
         texts["date"] = np.full(len(picked), _ANY_DAY, object)
     name = next((name for name in ("start", "end", "date") if name in texts and not clocks_across), None)
     stamps = _stamps(body, texts, name, picked, spread, need_date)
@@ -71,6 +92,8 @@ def _read(body: Body, picked: Array, spread: Array | None, need_date: bool) -> R
         # Perhaps a 12-hour clock, which only the order of the rows can tell.
         return _read(body, np.arange(len(base)), None, need_date)
 
+    if stamps.dated and body.grid.sheet and "date" not in texts and not _has_dates(texts):
+        stamps = _on_day_of_sheet(body, stamps)
     base["start"] = per_row(stamps.local.astype("datetime64[us]").view(np.int64))
     if not np.isnan(stamps.offset_s).all():
         base["offset"] = per_row(stamps.offset_s)
@@ -81,7 +104,38 @@ def _read(body: Body, picked: Array, spread: Array | None, need_date: bool) -> R
         base["length"] = per_row(_whole_length(length))
     elif len(written):
         base["ends"] = _marks_ends(body, stamps.clock_s, name == "end")
+        if not (body.block.partial or body.plan.single or body.source.interval_label == "start"):
+            closing = _closing_midnights(stamps, bool(base["ends"][0]))
+            base.put("start", per_row(closing), base["start"] + DAY)
     return RowTimes(len(written) > 0, stamps.dated)
+
+
+def _on_day_of_sheet(body: Body, stamps: Stamps) -> Stamps:
+    """Sheets named by their day may all repeat the title of the first."""
+    known = stamps.local[~np.isnat(stamps.local)]
+    if not len(known):
+        return stamps
+    first = known.min().astype("datetime64[D]")
+    day, weekday = parse_day(body.grid.sheet), weekday_of(body.grid.sheet)
+    if day and "" in day.readings and not body.source.date:
+        shift = np.datetime64(day.readings[""]) - first
+    elif weekday is not None and len(body.grid.sheet) > 2:
+        shift = np.timedelta64((weekday - first.item().weekday()) % 7, "D")
+    else:
+        return stamps
+    if shift:
+        body.intake.note("sheets that are named after a day were dated by their names")
+    return stamps._replace(local=stamps.local + shift, end=stamps.end + shift)
+
+
+def _closing_midnights(stamps: Stamps, ends: bool) -> Array:
+    """End labels may write 24:00 as 00:00 under the date of the day that it closes."""
+    clock_s, days = stamps.clock_s, stamps.local.astype("datetime64[D]")
+    written = clock_s[~np.isnan(clock_s)]
+    if not written[0] or not (ends or (written[0] <= HOUR_S and not written[-1])):
+        return np.zeros(len(days), bool)
+    before = np.maximum.accumulate(np.where(clock_s > 0, np.arange(len(days)), 0))
+    return np.asarray((clock_s == 0) & (days == days[before]) & (clock_s[before] >= DAY_S - HOUR_S))
 
 
 def _texts(body: Body, picked: Array) -> dict[str, Array]:
@@ -218,7 +272,7 @@ def starts_across(body: Body, headings: list[Heading]) -> tuple[Array, Array, bo
         )
         start = (start // DAY * DAY if "date" in body else day) + start % (DAY // 2) + noon
     if any(heading.day for heading in headings) and (start < 2 * DAY).all():
-        dates = _days(body, [heading.day for heading in headings])
+        dates = (days_of_month if body.plan.days_of_month else _days)(body, [heading.day for heading in headings])
         start, undated = start + dates, undated | (dates == NO_TIME)
     elif any(heading.weekday is not None for heading in headings):
         own = (start // DAY + 3) % 7

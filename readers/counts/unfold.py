@@ -6,7 +6,7 @@ import numpy as np
 
 from roadstudy.readers.counts import timing
 from roadstudy.readers.counts.body import Body
-from roadstudy.readers.counts.cells import IMPUTED, RESTRICTED, Array, Cells, constant, is_constant
+from roadstudy.readers.counts.cells import IMPUTED, NO_TIME, RESTRICTED, Array, Cells, constant, is_constant
 from roadstudy.readers.counts.columns import COUNTED
 from roadstudy.readers.counts.facets import Heading
 from roadstudy.readers.counts.printed_totals import check_margins, check_total_rows, subtotal_columns
@@ -66,6 +66,11 @@ def unfold_counts(body: Body, remarks: Remarks) -> Cells:
     if (unread := ~(cells["value"] >= 0)).any():
         blank, negative = (body.words.code(reason) for reason in (MISSING, "negative"))
         refuse_cells(body, cells, codes, np.where(unread, np.where(cells["value"] < 0, negative, blank), 0))
+    if plan.days_of_month:
+        # A form has 31 days in every month.
+        dayless = (cells["start"] == NO_TIME) & np.repeat(body.base.ok, len(columns))
+        cells.refuse(dayless, "the month has no such day", text=body.texts(codes, dayless))
+        return cells.take(~dayless | (cells["value"] > 0))
     if any(heading.clock for heading in headings):
         cells = fit_changed_days(body, cells, columns, remarks)
     return cells
@@ -144,6 +149,10 @@ def _used_columns(body: Body, columns: list[int], codes: Array, values: Array, r
             for heading, own in zip(headings, filled, strict=True)
         ]
     )
+    if body.grid.typed and (values > 0).any():
+        # A formula that no spreadsheet has worked out yet holds 0.
+        totals = np.array([h.total and not (h.timed or h.bin or set(h.stream) - {"", BOTH}) for h in headings])
+        used &= ~(totals & (values == 0).all(axis=0))
     timed = np.array([heading.timed for heading in headings])
     if (timed & filled).any() and not timed.all():
         check_margins(body, headings, values, timed, remarks)
