@@ -136,7 +136,8 @@ def _is_title(texts: list[str]) -> bool:
     """`Site: 12`, or a label beside its value."""
     if texts[0].endswith(":") or (len(texts) == 1 and ": " in texts[0]):
         return True
-    return len(texts) == 2 and names_a_fact(texts[0]) and (is_date(texts[1]) or is_number(texts[1]))
+    labelled = len(texts) == 2 and (names_a_fact(texts[0]) or key(texts[0]) == "month")
+    return labelled and (is_date(texts[1]) or is_number(texts[1]))
 
 
 def _is_data(texts: list[str], planner: Planner) -> bool:

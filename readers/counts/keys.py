@@ -20,6 +20,7 @@ _OPENING_ROWS = 3
 _STREAMS = ("direction", "lane", "vehicle_class")
 _FROM_OR_TO = {"from", "to"}
 _COUNTER_IDS = ("counterid", "counterno", "counternumber")
+_NAMED_MONTH = re.compile(r"[^\W\d]+[ -]\d{4}")
 _FIGURE = re.compile(r"[-+]?[.,]?\d")
 
 
@@ -107,6 +108,8 @@ def _truer_name(name: str, index: int, keys: dict[str, int], row: Sequence[str],
         return "percent_observed"  # a share, by which Telraam has already scaled its counts
     if name in ("date", "weekday") and "month" in keys and sample.mostly(index, lambda text: len(text) < 3):
         return "day_of_month"
+    if name == "weekday" and not keys.keys() & set(TIMES) and {"1", "28"} <= set(sample.texts(index)):
+        return "day_of_month"
     if name == "weekday" and "date" not in keys and sample.mostly(index, is_date):
         return "date"
     if name in TIMES and sample.texts(index):
@@ -127,6 +130,8 @@ def _truer_name(name: str, index: int, keys: dict[str, int], row: Sequence[str],
 def _truer_time(name: str, index: int, dated: bool, header: str, sample: Sample) -> str | None:
     if sample.mostly(index, lambda text: weekday_of(text) is not None):
         return "weekday"
+    if name == "date" and sample.mostly(index, _NAMED_MONTH.fullmatch):
+        return "month"
     of_speed = heading_of(header).measure == "speed" and _FROM_OR_TO.intersection(words(header))
     if (of_speed or key(header) in ("from", "to")) and not sample.mostly(index, _is_stamp):
         if not sample.mostly(index, is_number):

@@ -1,4 +1,4 @@
-"""Days of the month across a sheet, headed 1 to 31. The month stands in a column, source.toml, the title or a name."""
+"""Days of the month, 1 to 31, across or down a sheet. The month is in a column, source.toml, the title or a name."""
 
 import re
 
@@ -24,6 +24,14 @@ def days_of_month(body: Body, days: list[str]) -> Array:
     first, after = (edge[:, None] for edge in _months(body).T)
     dates = first + np.array([int(day or 1) - 1 for day in days])
     return np.where(dates < after, dates * DAY_S * SECOND, NO_TIME)
+
+
+def dates_down(body: Body) -> Array:
+    """Each row's date as text, from its day of the month. A day that the month lacks stays as it is written."""
+    days = body.grid.values[body.filled_down("day_of_month")]
+    first, after = _months(body).T
+    dates = first + np.array([int(day) - 1 if day.isdecimal() and len(day) < 3 else -1 for day in days])
+    return np.where((dates >= first) & (dates < after), dates.astype("datetime64[D]").astype(str).astype(object), days)
 
 
 def _months(body: Body) -> Array:
@@ -67,7 +75,7 @@ def _month_of_sheet(body: Body) -> Month:
         if month := _month_in(body, text):
             return month
     raise UnreadableUpload(
-        f"{body.grid.place(body.block.header_line or 1)} heads the days of a month, but nothing says which month. Add "
+        f"{body.grid.place(body.block.header_line or 1)} has the days of a month, but nothing says which month. Add "
         "a title such as 'Month: May 2024', or give any day of it in source.toml, as date = 2024-05-01.",
         "date = YYYY-MM-DD\n",
     )

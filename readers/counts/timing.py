@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from roadstudy.readers.counts.body import Body, faults, first_places
 from roadstudy.readers.counts.cells import DAY_S, HOUR_S, NO_TIME, SECOND, Array, group_ids
 from roadstudy.readers.counts.facets import Heading, as_clock, with_year
-from roadstudy.readers.counts.month_days import days_of_month
+from roadstudy.readers.counts.month_days import dates_down, days_of_month
 from roadstudy.readers.stamps import Stamps
 from roadstudy.readers.values.dates import FIRST_YEAR, LAST_YEAR, is_date, parse_day, weekday_of
 from roadstudy.readers.values.numbers import duration_s
@@ -22,6 +22,8 @@ from roadstudy.schemas.units import UNITS
 DAY = DAY_S * SECOND
 _ANY_DAY = "1970-01-01"
 """The date of times whose day a header gives: it adds nothing."""
+_SHEET_MIDNIGHT = "1900-01-01"
+"""What a workbook gives for 24:00 in a cell that is formatted as a time of day."""
 _MANY_ROWS = 2000
 _PARTS = ("start", "end", "date", "end_date", "year", "month", "day_of_month", "minute", "weekday")
 _CUT_STAMP = re.compile(r"([0-5]?\d):[0-5]\d(\.\d+)?")
@@ -140,9 +142,13 @@ def _closing_midnights(stamps: Stamps, ends: bool) -> Array:
 
 def _texts(body: Body, picked: Array) -> dict[str, Array]:
     texts = {name: body.grid.values[body.codes(name)[picked]] for name in _PARTS if name in body}
+    for name in texts.keys() & {"start", "end"} if body.grid.typed else ():
+        texts[name][texts[name] == _SHEET_MIDNIGHT] = "24:00"
     if "date" not in texts and {"year", "month", "day_of_month"} <= texts.keys():
         parts = zip(texts["year"], texts["month"], texts["day_of_month"], strict=True)
         texts["date"] = as_texts([f"{'20' * (len(year) == 2)}{year}-{month}-{day}" for year, month, day in parts])
+    elif "day_of_month" in texts and not (body.plan.single or "date" in texts or _has_dates(texts)):
+        texts["date"] = as_texts(dates_down(body)[picked].tolist())
     if "start" in texts and "minute" in texts:
         pairs = zip(texts["start"], texts["minute"], strict=True)
         texts["start"] = as_texts([f"{hour}:{minute:0>2}" if hour.isdigit() else hour for hour, minute in pairs])

@@ -30,6 +30,7 @@ def hours_down(corner="Hour"):
     [
         ("Month: May 2024\n", {}),
         ("Hourly volumes for May 2024\n", {}),
+        ("Month,2024-05-01\n", {}),
         ("Year: 2024\nMonth: 5\n", {}),
         ("Site: 2010\nMonth: 05/2024\n", {}),
         ("", {"date": datetime.date(2024, 5, 20)}),
@@ -55,6 +56,17 @@ def test_sites_and_months_down(counts, header, month):
     assert read.by("site_id") == {"A": 31 * 500, "B": 28 * 700}
     assert set(read.counts.interval_s) == {86400}
     assert read.refused == [(3, "the month has no such day")]
+
+
+def test_days_of_the_month_down(counts):
+    rows = [f"{day}{f',{day + 40}' * 24}" for day in range(1, 31)]
+    read = counts(table("Month: June 2024\nDay," + ",".join(map(str, range(24))), rows))
+    assert read.by("day") == {f"06-{day:02}": 24 * (day + 40) for day in range(1, 31)}
+
+
+def test_named_months_under_date(counts):
+    days = counts(table(f"Site,Date,{DAYS}", (f"A,{month} 2024{',500' * 31}" for month in ("May", "July")))).by("day")
+    assert (len(days), min(days), max(days)) == (62, "05-01", "07-31")
 
 
 def test_days_without_a_month_ask_for_it(counts):
@@ -126,6 +138,16 @@ def test_a_sheet_for_each_day_under_one_title(counts, names):
     read = counts({names[0]: sheet(10), names[1]: sheet(30), "Combined": sheet(40)}, name="week.xlsx")
     assert read.by("site_id", "day") == {("week", "05-14"): 20, ("week", "05-15"): 60}
     assert "'Combined'" in read.notes
+
+
+def test_a_time_cell_of_24_hours(tmp_path, gathered):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet, time = book.add_worksheet(), book.add_format({"num_format": "hh:mm"})
+        sheet.write_row(0, 0, ["Date", "Volume", "Time"])
+        for hour in range(1, 25):
+            sheet.write_row(hour, 0, ["2024-05-14", 100 + hour])
+            sheet.write(hour, 2, hour / 24, time)
+    assert gathered(read_counts(Upload(tmp_path / "a.xlsx", Source(), Settings()))).by("time") == HOURS
 
 
 def test_true_cells_and_formulas_never_worked_out(tmp_path, gathered):
