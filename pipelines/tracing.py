@@ -113,7 +113,8 @@ def add_site_uploads(connection: "DuckDBPyConnection", folders: Folders) -> None
     tables = {name: hashes_of(table) for name, table in registry().observations.items()}
     _add_views(connection, folders, list(tables.values()))
     each = [f"select site_id, path, '{name}' as observations from {table.name}" for name, table in tables.items()]
-    connection.execute(f"create temp table site_uploads as {' union '.join(each)}")
+    # An agency's factors for every site are filed under `all`, which is no site.
+    connection.execute(f"create temp table site_uploads as from ({' union '.join(each)}) where site_id <> 'all'")
 
 
 def observations_behind(result: Table) -> set[str]:
