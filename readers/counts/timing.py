@@ -1,4 +1,4 @@
-"""When each row, and each column across it, was counted."""
+"""When each row was counted, and for how long."""
 
 import re
 from typing import NamedTuple
@@ -9,21 +9,18 @@ import pyarrow.compute as pc
 
 from roadstudy.readers.counts.body import Body, faults, first_places
 from roadstudy.readers.counts.cells import DAY_S, HOUR_S, NO_TIME, SECOND, Array, group_ids
-from roadstudy.readers.counts.facets import Heading, as_clock, with_year
-from roadstudy.readers.counts.month_days import dates_down, days_of_month
+from roadstudy.readers.counts.facets import as_clock
+from roadstudy.readers.counts.month_days import dates_down
 from roadstudy.readers.stamps import Stamps
 from roadstudy.readers.values.dates import FIRST_YEAR, LAST_YEAR, is_date, parse_day, weekday_of
 from roadstudy.readers.values.numbers import duration_s
 from roadstudy.readers.values.text import as_texts, map_distinct, shown, words
-from roadstudy.schemas.calendars import year_and_month
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.units import UNITS
 
 DAY = DAY_S * SECOND
-_ANY_DAY = "1970-01-01"
+ANY_DAY = "1970-01-01"
 """The date of times whose day a header gives: it adds nothing."""
-_SHEET_MIDNIGHT = "1900-01-01"
-"""What a workbook gives for 24:00 in a cell that is formatted as a time of day."""
 _MANY_ROWS = 2000
 _PARTS = ("start", "end", "date", "end_date", "year", "month", "day_of_month", "minute", "weekday")
 _CUT_STAMP = re.compile(r"([0-5]?\d):[0-5]\d(\.\d+)?")
@@ -86,7 +83,7 @@ def _read(body: Body, picked: Array, spread: Array | None, need_date: bool) -> R
     if clocks_across and "date" not in texts and "start" in texts:
         texts["date"] = texts["start"]
     if any(heading.day for heading in across) and (body.plan.days_of_month or not _has_dates(texts)):
-        texts["date"] = np.full(len(picked), _ANY_DAY, object)
+        texts["date"] = np.full(len(picked), ANY_DAY, object)
     name = next((name for name in ("start", "end", "date") if name in texts and not clocks_across), None)
     stamps = _stamps(body, texts, name, picked, spread, need_date)
     written = stamps.clock_s[~np.isnan(stamps.clock_s)]
@@ -103,9 +100,9 @@ def _read(body: Body, picked: Array, spread: Array | None, need_date: bool) -> R
     if name == "start" and "end" in texts:
         length = _until(stamps, _stamps(body, texts, "end", picked, spread, need_date))
     if not np.isnan(length).all():
-        base["length"] = per_row(_whole_length(length))
+        base["length"] = per_row(whole_length(length))
     elif len(written):
-        base["ends"] = _marks_ends(body, stamps.clock_s, name == "end")
+        base["ends"] = marks_ends(body, stamps.clock_s, name == "end")
         if not (body.block.partial or body.plan.single or body.source.interval_label == "start"):
             closing = _closing_midnights(stamps, bool(base["ends"][0]))
             base.put("start", per_row(closing), base["start"] + DAY)
@@ -142,8 +139,6 @@ def _closing_midnights(stamps: Stamps, ends: bool) -> Array:
 
 def _texts(body: Body, picked: Array) -> dict[str, Array]:
     texts = {name: body.grid.values[body.codes(name)[picked]] for name in _PARTS if name in body}
-    for name in texts.keys() & {"start", "end"} if body.grid.typed else ():
-        texts[name][texts[name] == _SHEET_MIDNIGHT] = "24:00"
     if "date" not in texts and {"year", "month", "day_of_month"} <= texts.keys():
         parts = zip(texts["year"], texts["month"], texts["day_of_month"], strict=True)
         texts["date"] = as_texts([f"{'20' * (len(year) == 2)}{year}-{month}-{day}" for year, month, day in parts])
@@ -209,7 +204,7 @@ def _until(start: Stamps, end: Stamps) -> Array:
     return np.asarray(np.where(wrapped, length % (DAY_S // 2 if twelve_hour else DAY_S), length))
 
 
-def _whole_length(length: Array) -> Array:
+def whole_length(length: Array) -> Array:
     """11:00-11:59 is an hour where that is the sheet's habit, and 00:00-23:59 a day. One 14-minute count stays so."""
     length = np.round(length)
     lacking = np.select([length % 60 == 59, length % 300 == 240], [1, 60], 0)
@@ -217,7 +212,7 @@ def _whole_length(length: Array) -> Array:
     return np.asarray(length + lacking * (habit | (length + lacking == DAY_S)))
 
 
-def _marks_ends(body: Body, clock_s: Array, headed_end: bool) -> bool:
+def marks_ends(body: Body, clock_s: Array, headed_end: bool) -> bool:
     """By the setting, else the header, else labels that run to 24:00 and have no 0:00."""
     if body.source.interval_label:
         return body.source.interval_label == "end"
@@ -264,55 +259,3 @@ def _refuse_months(body: Body) -> None:
             "If each is one day's count, say so in source.toml: interval_s = 86400.",
             "interval_s = 86400\n",
         )
-
-
-def starts_across(body: Body, headings: list[Heading]) -> tuple[Array, Array, bool]:
-    """The start of each cell (rows by columns), the length that each column's header gives, and if they mark ends."""
-    start = body.base["start"][:, None]
-    undated = start == NO_TIME
-    lengths, ends = np.full(len(headings), np.nan), False
-    if any(heading.half for heading in headings):
-        noon = np.array([DAY // 2 * (heading.half == "pm") for heading in headings])
-        day = (
-            body.base["start"][body.base["start"] != NO_TIME].min(initial=0 if undated.all() else 1 << 62) // DAY * DAY
-        )
-        start = (start // DAY * DAY if "date" in body else day) + start % (DAY // 2) + noon
-    if any(heading.day for heading in headings) and (start < 2 * DAY).all():
-        dates = (days_of_month if body.plan.days_of_month else _days)(body, [heading.day for heading in headings])
-        start, undated = start + dates, undated | (dates == NO_TIME)
-    elif any(heading.weekday is not None for heading in headings):
-        own = (start // DAY + 3) % 7
-        start = start + (np.array([heading.weekday or 0 for heading in headings]) - own) % 7 * DAY
-    if any(heading.clock for heading in headings):
-        seconds, lengths, ends = _clocks(body, [heading.clock for heading in headings])
-        start = start + (seconds * SECOND).astype(np.int64)
-    start = start + np.array([(heading.minute or 0) * 60 * SECOND for heading in headings])
-    return np.where(undated, NO_TIME, start), lengths, ends
-
-
-def _days(body: Body, days: list[str]) -> Array:
-    """Days without a year are in that of the sheet's date, or in the next once they pass New Year."""
-    lines = np.full(len(days), body.block.header_line or 0)
-    if all(map(is_date, filter(None, days))):
-        return body.intake.dates(as_texts(days), body.grid, lines, body.facts).view(np.int64)
-    titled = body.one_row().dates(need_date=True)
-    year = int(year_and_month(titled, body.settings.calendar)[0][0])
-    this, following = (
-        body.intake.dates(as_texts([with_year(day, own) for day in days]), body.grid, lines, body.facts)
-        for own in (year, year + 1)
-    )
-    return np.where(this < titled - np.timedelta64(180, "D"), following, this).view(np.int64)
-
-
-def _clocks(body: Body, clocks: list[str]) -> tuple[Array, Array, bool]:
-    # On a 12-hour clock a label comes twice; only neighbouring columns share one.
-    fresh = np.array([at == 0 or text != clocks[at - 1] for at, text in enumerate(clocks)])
-    texts = as_texts(clocks)[fresh]
-    rows = body.rows({"start": texts, "date": [_ANY_DAY] * len(texts)}, np.zeros(len(texts)))
-    stamps = rows.stamps("start")
-    seconds = stamps.local.astype("datetime64[us]").view(np.int64) / SECOND
-    lengths = _whole_length((stamps.end - stamps.local) / np.timedelta64(1, "s"))
-    if len(set(seconds)) == len(seconds):
-        seconds += DAY_S * np.cumsum(np.diff(seconds, prepend=0) < -DAY_S // 2)
-    column = np.cumsum(fresh) - 1
-    return seconds[column], lengths[column], bool(np.isnan(lengths).all()) and _marks_ends(body, stamps.clock_s, False)

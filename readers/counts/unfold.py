@@ -15,6 +15,7 @@ from roadstudy.readers.counts.row_roles import test
 from roadstudy.readers.counts.short_days import fit_changed_days
 from roadstudy.readers.counts.speed_values import bin_edges, read_speeds
 from roadstudy.readers.counts.streams import classes_of
+from roadstudy.readers.counts.times_across import starts_across
 from roadstudy.readers.values.labels import direction_of
 from roadstudy.readers.values.numbers import number, truth
 from roadstudy.readers.values.text import key, keys
@@ -49,7 +50,7 @@ def unfold_counts(body: Body, remarks: Remarks) -> Cells:
     cells["value"], codes = values.ravel(), codes.ravel()
     cells["per_hour"] = by_column(body, [heading.per_hour for heading in headings])
     if any(heading.timed for heading in headings):
-        starts, lengths, ends = timing.starts_across(body, headings)
+        starts, lengths, ends = starts_across(body, headings)
         cells["start"] = starts.ravel()
         if any(heading.minute is not None for heading in headings):
             cells["length"] = np.nan  # a row's 7:00-8:00 spans all of its columns

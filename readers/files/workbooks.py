@@ -34,9 +34,10 @@ def cell_text(value: Any) -> str:
         minutes, seconds = divmod(round(abs(value.total_seconds()), 6), 60)
         clock = f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
         return f"-{clock}" if value.days < 0 else clock
-    if isinstance(value, datetime.datetime) and value.year < 1901:
-        # A time of 24:00 or over, in a cell that is formatted as a time of day.
-        return cell_text(value.replace(tzinfo=None) - datetime.datetime(1899, 12, 31))
+    if isinstance(value, datetime.date) and value.year < 1901:
+        # A time of 24:00 or over, in a cell that is formatted as a time of day. 24:00 itself comes as a plain date.
+        time = value.time() if isinstance(value, datetime.datetime) else datetime.time()
+        return cell_text(datetime.datetime.combine(value, time) - datetime.datetime(1899, 12, 31))
     if isinstance(value, bytes):
         return clean(value.decode("utf-8", "replace"))
     return "" if value is None else f"{value:f}" if isinstance(value, Decimal) else str(value)
