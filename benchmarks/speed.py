@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -43,7 +43,11 @@ def once(*command: object) -> tuple[float, float]:
 
 
 def report(name: str, measure: Callable[[], tuple[float, float]], repeats: int) -> None:
-    seconds, memory = zip(*(measure() for _ in range(repeats)), strict=True)
+    show(name, [measure() for _ in range(repeats)])
+
+
+def show(name: str, measured: Sequence[tuple[float, float]]) -> None:
+    seconds, memory = zip(*measured, strict=True)
     spread = f"{min(seconds):.2f} to {max(seconds):.2f}"
     print(f"| {name} | {statistics.median(seconds):.2f} | {spread} | {max(memory):.2f} |", flush=True)
 
@@ -81,9 +85,12 @@ def year(root: Path, repeats: int) -> None:
     folder, out = root / "raw" / "counts", root / "baseline"
     rows = generate("write_months", folder, "2023-01", 12, DETECTORS)
     out.mkdir()
-    report(f"DuckDB's bare copy, {rows:,} rows", lambda: once(HERE / "baseline_copy.py", folder, out), repeats)
-    report("pandas and pandera", lambda: once(HERE / "baseline_pandas.py", folder, out), repeats)
-    report("roadstudy, first run", lambda: first_run(root), repeats)
+    # In turns, so that a slow spell of the machine falls on all three.
+    baselines = [(HERE / f"baseline_{name}.py", folder, out) for name in ("copy", "pandas")]
+    rounds = [(once(*baselines[0]), once(*baselines[1]), first_run(root)) for _ in range(repeats)]
+    names = (f"DuckDB's bare copy, {rows:,} rows", "pandas and pandera", "roadstudy, first run")
+    for name, measured in zip(names, zip(*rounds, strict=True), strict=True):
+        show(name, measured)
     subprocess.run([sys.executable, HERE / "agreement.py", root / "lake", out], check=True)
     report("nothing new", lambda: run(root), repeats)
     report("one site's query", lambda: one_site_query(root), repeats)

@@ -1,7 +1,8 @@
 """Frames to and from Parquet, in the types that the table declares."""
 
 import bisect
-from collections.abc import Collection, Sequence
+import json
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -16,9 +17,12 @@ import pyarrow.parquet as pq
 from roadstudy.schemas.columns import Column, Table
 from roadstudy.schemas.frames import complete, conform, stack
 from roadstudy.store.files import file_hash
+from roadstudy.transforms.runs import run_starts
 
 # Small enough that a query for one site skips most of a month.
 _ROW_GROUP_ROWS = 131_072
+# Most columns of a month of counts hold one value. The footer lists those, so that reading can skip them.
+_CONSTANTS = "roadstudy.constants"
 _TYPES = {
     "text": pa.string(),
     "label": pa.dictionary(pa.int32(), pa.string()),
@@ -42,6 +46,7 @@ class PartWriter:
 
     def __init__(self, path: Path, table: Table) -> None:
         self.path, self.table, self.rows = path, table, 0
+        self._constants: dict[str, Any] = {}
         stepping = [c.name for c in table.columns if c.type in ("local", "utc", "date") or c.name == "line"]
         self._writer = pq.ParquetWriter(
             path,
@@ -59,10 +64,13 @@ class PartWriter:
     def write(self, frame: pd.DataFrame) -> None:
         arrays = [_to_arrow(frame, column) for column in self.table.columns]
         self._writer.write_table(pa.table(arrays, schema=arrow_schema(self.table)), _ROW_GROUP_ROWS)
+        constants = dict(_constants(frame, self.table))
+        self._constants = dict(constants.items() & self._constants.items()) if self.rows else constants
         self.rows += len(frame)
 
     def close(self) -> str:
         """Returns the file's hash."""
+        self._writer.add_key_value_metadata({_CONSTANTS: json.dumps(self._constants, sort_keys=True)})
         self._writer.close()
         return file_hash(self.path)
 
@@ -95,22 +103,46 @@ def site_rows(files: Sequence[Path]) -> pd.Series:
     return stack(frames).groupby("site_id")["rows"].sum() if frames else pd.Series([], dtype="int64")
 
 
+def _constants(frame: pd.DataFrame, table: Table) -> Iterator[tuple[str, Any]]:
+    for column in table.columns:
+        if column.name not in frame:
+            yield column.name, None
+        elif column.type in ("label", "int", "float") and column.name != "site_id":
+            values = frame[column.name]
+            numbers = values.array.codes if column.type == "label" else values.to_numpy()
+            if numbers.dtype != object and numbers[0] == numbers[-1] and (numbers == numbers[0]).all():
+                yield column.name, None if pd.isna(first := values.iloc[:1].tolist()[0]) else first
+
+
+def _repeated(value: Any, column: Column, length: int) -> pa.Array:
+    if column.type == "label":
+        return pa.DictionaryArray.from_arrays(np.zeros(length, np.int32), pa.array([value], pa.string()), safe=False)
+    return pa.array(np.full(length, value, np.int64 if column.type == "int" else float))
+
+
 def _read_arrow(path: Path, wanted: Sequence[Column], sites: Collection[str] | None) -> pa.Table:
     with pa.OSFile(str(path)) as source:
         metadata = pq.read_metadata(source)
         stored = metadata.schema.names
-        labels = [column.name for column in wanted if column.type == "label" and column.name in stored]
+        constants = json.loads((metadata.metadata or {}).get(_CONSTANTS.encode(), "{}"))
+        varying = [column for column in wanted if column.name in stored and column.name not in constants]
+        names, labels = [c.name for c in varying], [c.name for c in varying if c.type == "label"]
         file = pq.ParquetFile(source, metadata=metadata, read_dictionary=labels, page_checksum_verification=True)
-        names = [column.name for column in wanted if column.name in stored]
-        if sites is None:
-            return file.read(names, use_threads=False)
-        index, ordered, columns = stored.index("site_id"), sorted(sites), list(dict.fromkeys([*names, "site_id"]))
-        pieces = [
-            _of_sites(file.read_row_group(group, columns, use_threads=False), ordered)
-            for group in range(metadata.num_row_groups)
-            if _may_hold(metadata.row_group(group).column(index).statistics, ordered)
-        ]
-        return pa.concat_tables(pieces or [file.read_row_groups([], columns)]).select(names)
+        rows = file.read(names, use_threads=False) if sites is None else _read_sites(file, names, sorted(sites))
+    for column in wanted:
+        if constants.get(column.name) is not None:
+            rows = rows.append_column(column.name, _repeated(constants[column.name], column, len(rows)))
+    return rows
+
+
+def _read_sites(file: pq.ParquetFile, names: list[str], ordered_sites: list[str]) -> pa.Table:
+    index, columns = file.metadata.schema.names.index("site_id"), list(dict.fromkeys([*names, "site_id"]))
+    pieces = [
+        _of_sites(file.read_row_group(group, columns, use_threads=False), ordered_sites)
+        for group in range(file.metadata.num_row_groups)
+        if _may_hold(file.metadata.row_group(group).column(index).statistics, ordered_sites)
+    ]
+    return pa.concat_tables(pieces or [file.read_row_groups([], columns)])
 
 
 def _may_hold(statistics: Any, ordered_sites: Sequence[str]) -> bool:
@@ -154,13 +186,14 @@ def _to_arrow(frame: pd.DataFrame, column: Column) -> Any:
         return pa.nulls(len(frame), arrow_type)
     values = frame[column.name]
     if column.type != "label":
-        return pa.array(values, from_pandas=True).cast(arrow_type)
+        plain = isinstance(values.dtype, np.dtype) and not column.nullable
+        return pa.array(values.to_numpy() if plain else values, from_pandas=not plain).cast(arrow_type)
     # Unused categories are dropped: they depend on what else was in the batch.
     codes, categories = values.array.codes, values.array.categories
     blank = codes < 0 if column.nullable else None
     if len(categories) > 1 or column.nullable:
         used = np.zeros(len(categories) + 1, bool)
-        used[codes] = True
+        used[codes[run_starts(codes)]] = True
         if not used[:-1].all():
             codes, categories = (np.cumsum(used) - 1)[codes], categories[used[:-1]]
     if not len(categories):

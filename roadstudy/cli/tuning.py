@@ -30,4 +30,4 @@ def _keep_freed_memory() -> None:
         set_option(_M_MMAP_THRESHOLD, 32 * _MB)
         set_option(_M_TRIM_THRESHOLD, 512 * _MB)
         set_option(_M_TOP_PAD, 64 * _MB)
-        set_option(_M_ARENA_MAX, 2)
+        set_option(_M_ARENA_MAX, 4)

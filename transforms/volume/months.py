@@ -3,17 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from roadstudy.schemas.calendars import month_number
-from roadstudy.schemas.ordering import Integers
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import CLASS_DAILY, DETECTOR_INTERVALS, PEAK_HOURS, VOLUME_DAILY, VOLUME_HOURLY
 from roadstudy.transforms.runs import local_times, utc_times
 from roadstudy.transforms.volume.classes import class_daily
-from roadstudy.transforms.volume.days import coverage, daily_volumes, is_complete, is_true_length
+from roadstudy.transforms.volume.days import coverage, daily_volumes, is_complete
 from roadstudy.transforms.volume.detectors import detector_intervals
-from roadstudy.transforms.volume.intervals import across_lanes, lane_intervals, motor_rows, on_one_grid
+from roadstudy.transforms.volume.intervals import across_lanes, lane_intervals, motor_rows
 from roadstudy.transforms.volume.month_figures import month_figures
-from roadstudy.transforms.volume.peak_windows import HOUR_S, find_peaks
+from roadstudy.transforms.volume.peak_windows import HOUR_S
+from roadstudy.transforms.volume.peaks import peak_hours
 from roadstudy.transforms.volume.streams import Floats, Slots, Streams, same_time, site_totals
 
 
@@ -52,7 +51,7 @@ def volumes(
     return {
         VOLUME_HOURLY.name: hourly,
         VOLUME_DAILY.name: daily,
-        PEAK_HOURS.name: _peak_hours(intervals.followed_by(opening), streams, settings),
+        PEAK_HOURS.name: peak_hours(intervals.followed_by(opening), streams, settings),
         DETECTOR_INTERVALS.name: detector_intervals(counts, streams, exclusions, sites, settings),
         **classes,
         **month_figures(hours, heavier_share, daily, streams, settings),
@@ -76,24 +75,3 @@ def _openings(rows: pd.DataFrame, streams: Streams, exclusions: pd.DataFrame) ->
     stream = streams.of(rows, months_back=1)
     wanted = (stream >= 0) & (rows["interval_s"].to_numpy() <= HOUR_S)
     return across_lanes(*lane_intervals(rows[wanted], stream[wanted], streams, exclusions[:0]))
-
-
-def _peak_hours(intervals: Slots, streams: Streams, settings: Settings) -> pd.DataFrame:
-    def peaks(slots: Slots) -> tuple[Integers, pd.DataFrame]:
-        usable = np.flatnonzero(is_true_length(slots, settings.volume.complete_coverage) & ~slots.excluded)
-        usable = usable[np.argsort(slots.stream[usable], kind="stable")]
-        stream, utc, local, length = (a.take(usable) for a in (slots.stream, slots.utc, slots.local, slots.length))
-        rows, figures = find_peaks(stream, utc, local, length, slots.sound.take(usable))
-        own = month_number(figures["date"], settings.calendar) == streams.month[stream[rows]]
-        return stream[rows][own], figures[own].drop(columns="start_utc")
-
-    # A site with one direction has that direction's peaks.
-    alone = (np.bincount(streams.total)[streams.total] == 2) & ~streams.is_total
-    shared = intervals.take(~alone[intervals.stream])
-    aligned = on_one_grid(shared, streams.total[shared.stream], shared.stream)
-    if aligned is not shared:
-        aligned = aligned.summed(same_time(aligned))
-    stream, figures = peaks(intervals)
-    total, total_figures = peaks(site_totals(aligned, streams)[0])
-    places = streams.frame(np.concatenate([stream, streams.total[stream[alone[stream]]], total]))
-    return pd.concat([places, pd.concat([figures, figures[alone[stream]], total_figures], ignore_index=True)], axis=1)
