@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/roadstudy demo -w demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --dist loadfile
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash scripts/lint.sh

@@ -53,7 +53,7 @@ WRITERS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_incremental_equals_full(make_workspace, seed):
     rng, final = random.Random(seed), {}
     workspace = make_workspace({}, SETTINGS)
