@@ -67,19 +67,15 @@ class StepState:
 
     def outputs(self, periods: set[str]) -> list[Part]:
         """What the step gave for these periods."""
-        return [
-            part
-            for table in self.step.outputs
-            for part in self._manifest.parts_of(table.name)
-            if part.producer == self.step.name and widen(part.period, self.step.grain) in periods
-        ]
+        return [part for period, part in self._written() if period in periods]
 
     def gone(self) -> set[str]:
         """Periods that were computed and have no input any more."""
-        written = {
-            widen(p.period, self.step.grain)
-            for t in self.step.outputs
-            for p in self._manifest.parts_of(t.name)
-            if p.producer == self.step.name
-        }
+        written = {period for period, _ in self._written()}
         return {*written, *self._manifest.fingerprints.get(self.step.name, {})} - set(self.periods)
+
+    def _written(self) -> Iterator[tuple[str, Part]]:
+        for table in self.step.outputs:
+            for part in self._manifest.parts_of(table.name):
+                if part.producer == self.step.name:
+                    yield widen(part.period, self.step.grain), part

@@ -4,7 +4,6 @@ A reader is a function `(Upload) -> Iterator[Reading]`. It yields one reading, o
 raises `UnreadableUpload` to refuse the whole file, which also discards the readings that it has yielded.
 """
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -38,6 +37,3 @@ class Reading:
     """What the user should know, such as a printed total that differs. Becomes `uploads.message`."""
     how: dict[str, str] = field(default_factory=dict)
     """How the file was read (encoding, header line, column meanings, units, date order), for `check`."""
-
-
-Reader = Callable[[Upload], Iterator[Reading]]

@@ -9,7 +9,8 @@ from roadstudy.schemas.calendars import month_start, weekday, year_and_month
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL, HEAVY_CLASSES, NON_MOTOR_CLASSES, UNCLASSIFIED, UNKNOWN
 from roadstudy.transforms.runs import run_starts
-from roadstudy.transforms.screening.arrays import Array, day_numbers, is_day_off, spread
+from roadstudy.transforms.screening.arrays import Array, day_numbers, spread
+from roadstudy.transforms.volume.day_types import is_day_off
 
 PLACE = ["site_id", "direction"]
 CELLS = 12 * 7

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from roadstudy.readers.layout.synonyms import SYNONYMS
 from roadstudy.readers.values.dates import dates_within
-from roadstudy.readers.values.labels import compass_of, direction_of
+from roadstudy.readers.values.labels import direction_of
 from roadstudy.readers.values.text import key, keys, words
 from roadstudy.schemas.vocabulary import BOTH, COMPASS
 
@@ -83,11 +83,6 @@ def names_a_fact(text: str) -> bool:
     """Whether the text is, or starts with, the label of a site, date or direction."""
     labelled = _LABELLED.fullmatch(text[:200])
     return key(labelled[1] if labelled else text) in _KNOWN
-
-
-def opens_section(text: str) -> bool:
-    """The same, or a direction in words."""
-    return names_a_fact(text) or (len(text) > 2 and compass_of(text) is not None)
 
 
 def _labels_over_values(row: Sequence[str], below: Sequence[str]) -> bool:

@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roadstudy.schemas.settings import Settings
 from roadstudy.transforms.runs import seconds
-from roadstudy.transforms.volume.day_types import is_holiday, is_weekend
 
 Array = NDArray[Any]
 HOUR, DAY = 3600, 86400
@@ -15,10 +13,6 @@ HOUR, DAY = 3600, 86400
 
 def day_numbers(dates: Any) -> Array:
     return seconds(dates) // DAY
-
-
-def is_day_off(days: Array, settings: Settings) -> Array:
-    return is_weekend(days, settings) | is_holiday(days, settings)
 
 
 def spread(starts: Array, length: int, values: Array | None = None) -> Array:

@@ -7,10 +7,11 @@ from roadstudy.schemas.calendars import weekday
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL, BOTH, UNCLASSIFIED, UNKNOWN
 from roadstudy.transforms.runs import run_starts
-from roadstudy.transforms.screening.arrays import Array, divide, is_day_off, quantile
+from roadstudy.transforms.screening.arrays import Array, divide, quantile
 from roadstudy.transforms.screening.balance import opposite_rows
 from roadstudy.transforms.screening.flags import CHANNEL, Found, describe
 from roadstudy.transforms.screening.history import History, Spells
+from roadstudy.transforms.volume.day_types import is_day_off
 
 _EVIDENCE = "No vehicles for {} day(s), where {:,.0f} or more a day were expected"
 _SILENT = "Never a vehicle, while the rest of the site counts: dead, unused or one-way. A review can say which"

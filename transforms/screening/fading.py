@@ -13,13 +13,13 @@ from roadstudy.transforms.screening.arrays import (
     day_numbers,
     divide,
     group_medians,
-    is_day_off,
     spread,
 )
 from roadstudy.transforms.screening.flags import Found, describe, flag
 from roadstudy.transforms.screening.history import History, Spells
 from roadstudy.transforms.screening.months import SHORT_COUNT_DAYS
 from roadstudy.transforms.screening.peers import Departures
+from roadstudy.transforms.volume.day_types import is_day_off
 
 _FEWEST_HOURS, _FEWEST_VEHICLES = 6, 200
 _SOUND_SHARE = 0.8

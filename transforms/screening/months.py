@@ -8,19 +8,21 @@ from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL, BOTH, UNKNOWN
 from roadstudy.transforms.runs import run_starts
 from roadstudy.transforms.screening import readings
-from roadstudy.transforms.screening.arrays import DAY, Array, group_sums, is_day_off
+from roadstudy.transforms.screening.arrays import DAY, Array, group_sums
 from roadstudy.transforms.screening.clocks import night_above_day
 from roadstudy.transforms.screening.flags import CHANNEL, PLACE, Found, gather, to_table
 from roadstudy.transforms.screening.profiles import profile_of
-from roadstudy.transforms.screening.series import Channels, Counted, by_class, by_lane, in_month_order, motor_vehicles
+from roadstudy.transforms.screening.series import Channels, Counted, by_class, by_lane, in_month_order
 from roadstudy.transforms.screening.zeros import class_zero_runs, zero_runs
+from roadstudy.transforms.volume.day_types import is_day_off
+from roadstudy.transforms.volume.intervals import motor_rows
 
 SHORT_COUNT_DAYS = 16
 _SAMPLE_EVERY_DAYS = 11
 
 
 def screen_months(*, counts: pd.DataFrame, sites: pd.DataFrame, settings: Settings) -> dict[str, pd.DataFrame]:
-    counts = in_month_order(motor_vehicles(counts), settings.calendar)
+    counts = in_month_order(motor_rows(counts), settings.calendar)
     if counts.empty:
         return {}
     classes = by_class(counts, settings.calendar)

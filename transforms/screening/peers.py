@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from roadstudy.schemas.settings import Settings
-from roadstudy.transforms.screening.arrays import Array, is_day_off, quantile
+from roadstudy.transforms.screening.arrays import Array, quantile
 from roadstudy.transforms.screening.balance import opposite_rows
 from roadstudy.transforms.screening.history import History
-from roadstudy.transforms.volume.day_types import is_holiday
+from roadstudy.transforms.volume.day_types import is_day_off, is_holiday
 
 _WEEKS = np.arange(7, 29, 7)
 _NEARBY_DAYS = np.array([*range(-6, 0), *range(1, 7)])

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.schemas.calendars import Calendar, month_number
-from roadstudy.schemas.vocabulary import ALL, NON_MOTOR_CLASSES
+from roadstudy.schemas.vocabulary import ALL
 from roadstudy.transforms.runs import run_starts, seconds
 from roadstudy.transforms.screening.arrays import DAY, HOUR, Array, divide, ranges, spread
 
@@ -164,11 +164,6 @@ class Counted:
     @cached_property
     def days(self) -> Days:
         return Days(self.intervals)
-
-
-def motor_vehicles(counts: pd.DataFrame) -> pd.DataFrame:
-    classes = counts["vehicle_class"]
-    return counts[~classes.isin(NON_MOTOR_CLASSES)] if classes.cat.categories.isin(NON_MOTOR_CLASSES).any() else counts
 
 
 def in_month_order(counts: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:

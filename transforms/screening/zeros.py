@@ -7,10 +7,11 @@ import numpy as np
 from roadstudy.schemas.calendars import month_number, weekday
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL
-from roadstudy.transforms.screening.arrays import DAY, HOUR, Array, divide, group_sums, is_day_off, ranges
+from roadstudy.transforms.screening.arrays import DAY, HOUR, Array, divide, group_sums, ranges
 from roadstudy.transforms.screening.flags import Found, describe, flag
 from roadstudy.transforms.screening.profiles import Profile, profile_of
 from roadstudy.transforms.screening.series import Counted, Days, Runs, class_shares
+from roadstudy.transforms.volume.day_types import is_day_off
 
 # Without history: the least that each hour carries, as a share of the hours on either side of the zeros.
 _LEAST_SHARE = np.array([0.01] * 5 + [0.03, 0.1] + [0.3] * 13 + [0.2, 0.15, 0.08, 0.03])

@@ -14,3 +14,7 @@ def is_weekend(times: ArrayLike, settings: Settings) -> NDArray[np.bool_]:
 
 def is_holiday(times: ArrayLike, settings: Settings) -> NDArray[np.bool_]:
     return np.isin(np.asarray(times).astype("datetime64[D]"), np.array(settings.holidays, "datetime64[D]"))
+
+
+def is_day_off(times: ArrayLike, settings: Settings) -> NDArray[np.bool_]:
+    return is_weekend(times, settings) | is_holiday(times, settings)

@@ -8,7 +8,7 @@ from roadstudy.schemas.ordering import Integers
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import HOUR_PROFILES, MONTH_FIGURES, PART_DAY_HOURS, TOP_HOURS
 from roadstudy.transforms.runs import local_times, run_starts, utc_times
-from roadstudy.transforms.volume.day_types import is_holiday, is_weekend
+from roadstudy.transforms.volume.day_types import is_day_off
 from roadstudy.transforms.volume.days import hour_of_day, is_true_length
 from roadstudy.transforms.volume.streams import Floats, Slots, Streams
 
@@ -33,7 +33,7 @@ def month_figures(
     madt = _madt(
         _cell_means(hours.stream * 168 + weekday(day) * 24 + hour, volume, len(streams) * 168)[0], streams, settings
     )
-    day_off = is_weekend(day, settings) | is_holiday(day, settings)
+    day_off = is_day_off(day, settings)
     means, sizes = _cell_means(hours.stream * 48 + day_off * 24 + hour, volume, len(streams) * 48)
     cells = np.flatnonzero(sizes)
     return {

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from roadstudy.schemas.calendars import days_in_month, days_in_year, weekday, year_and_month
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import VOLUME_MEASURED
+from roadstudy.transforms.notes import notes_where
 from roadstudy.transforms.runs import Groups
-from roadstudy.transforms.volume.day_types import is_holiday, is_weekend
+from roadstudy.transforms.volume.day_types import is_day_off, is_weekend
 
 _KEY = list(VOLUME_MEASURED.key)
 
@@ -33,7 +34,8 @@ def summarise(
     for name in ("maht", "dhv", "dhv_hour", "d_factor"):
         summary[name] = summary[name].mask(few_hours)
     summary["k_factor"] = summary["dhv"] / summary["aadt"].where(summary["aadt"] > 0)
-    summary["note"] = _notes(
+    summary["note"] = notes_where(
+        summary.index,
         (summary["days_complete"] == 0, "no ADT: no complete day"),
         (few_hours, f"no MAHT or DHV: under {share:.0%} of the year's hours are complete"),
     )
@@ -66,7 +68,7 @@ def _from_days(daily: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         days_counted=groups.sizes,
         days_complete=days,
         adt=adt,
-        adt_weekday=mean_of(~weekend & ~is_holiday(date, settings)),
+        adt_weekday=mean_of(~is_day_off(date, settings)),
         adt_weekend=mean_of(weekend),
         aadt_simple=np.where(days == days_in_year(keys["year"], settings.calendar), adt, np.nan),
         aadt_aashto=_mean(np.bincount(cell, vehicles, cells), np.bincount(cell, minlength=cells))
@@ -96,10 +98,3 @@ def _design_hours(hours: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     return keys.assign(
         maht=groups.max(hours["vehicles"]), dhv=design["vehicles"], dhv_hour=design["hour"], d_factor=design["d_factor"]
     )
-
-
-def _notes(*reasons: tuple[pd.Series, str]) -> pd.Series:
-    joined = pd.Series("", index=reasons[0][0].index)
-    for applies, text in reasons:
-        joined += np.where(applies, f"{text}; ", "")
-    return joined.str.removesuffix("; ").replace("", None)
