@@ -1,11 +1,12 @@
 """Frames in the types that a table declares."""
 
 from collections.abc import Collection, Iterable
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
+from pandas.api.types import pandas_dtype, union_categoricals
 
 from roadstudy.schemas.columns import Column, Table
 
@@ -20,23 +21,25 @@ _DTYPES = {
     "utc": "datetime64[us, UTC]",
 }
 _NULLABLE_DTYPES = {"int": "Int64", "bool": "boolean"}
+# Looking a type up by its name takes longer than checking a small column.
+_parsed = cache(pandas_dtype)
 
 
 def dtype_of(column: Column) -> str:
     return (column.nullable and _NULLABLE_DTYPES.get(column.type)) or _DTYPES[column.type]
 
 
-def empty(table: Table) -> pd.DataFrame:
-    return complete(pd.DataFrame(), table)
+def empty(table: Table, only: Collection[str] | None = None) -> pd.DataFrame:
+    return complete(pd.DataFrame(), table, only)
 
 
 def complete(frame: pd.DataFrame, table: Table, only: Collection[str] | None = None) -> pd.DataFrame:
     """The frame with every column of the table, or those in `only`; those it lacked are null."""
-    columns = {
-        column.name: frame[column.name] if column.name in frame else _nulls(column, len(frame))
-        for column in table.columns
-        if only is None or column.name in only
-    }
+    wanted = [column for column in table.columns if only is None or column.name in only]
+    present = frame.columns.tolist()
+    if present == [column.name for column in wanted]:
+        return frame.copy(deep=False)
+    columns = {c.name: frame[c.name] if c.name in present else _nulls(c, len(frame)) for c in wanted}
     return pd.DataFrame(columns, index=frame.index, copy=False)
 
 
@@ -45,16 +48,26 @@ def conform(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
 
     An int or bool column that holds nulls where it may not is left nullable, for the check to report.
     """
-    unknown = set(frame.columns) - set(table.names)
+    dtypes = dict(zip(frame.columns.tolist(), frame.dtypes.tolist(), strict=True))
+    unknown = set(dtypes) - set(table.names)
     if unknown:
         raise ValueError(f"table {table.name} declares no column {sorted(unknown)}")
-    cast = {c.name: _cast(frame[c.name].reset_index(drop=True), c) for c in table.columns if c.name in frame}
-    return pd.DataFrame(cast, copy=False)
+    columns = [column for column in table.columns if column.name in dtypes]
+    frame = frame.reset_index(drop=True)
+    if [c.name for c in columns if _is_declared(dtypes[c.name], c)] == frame.columns.tolist() and columns:
+        return frame
+    return pd.DataFrame({column.name: _cast(frame[column.name], column) for column in columns}, copy=False)
 
 
 def constant_label(value: str | None, length: int) -> pd.Categorical:
-    categories = pd.Index([] if value is None else [value], dtype="str")
-    return pd.Categorical.from_codes(np.full(length, len(categories) - 1, np.int8), categories, validate=False)
+    dtype = label_dtype(() if value is None else (value,))
+    return pd.Categorical.from_codes(np.full(length, -(value is None), np.int8), dtype=dtype, validate=False)
+
+
+@lru_cache(maxsize=256)
+def label_dtype(labels: tuple[str, ...]) -> pd.CategoricalDtype:
+    """Most frames of a run have the same few sets of labels, and a type remembers that they are distinct and sorted."""
+    return pd.CategoricalDtype(pd.Index(labels, dtype="str"))
 
 
 def stack(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -77,26 +90,43 @@ def _nulls(column: Column, length: int) -> Any:
         return constant_label(None, length)
     if column.type == "float":
         return np.full(length, np.nan)
-    return pd.array([], dtype=dtype_of(column)).take(np.full(length, -1), allow_fill=True)
+    nothing = _no_values(dtype_of(column))
+    return nothing.take(np.full(length, -1), allow_fill=True) if length else nothing.copy()
+
+
+@cache
+def _no_values(dtype: str) -> Any:
+    return pd.array([], dtype=dtype)
+
+
+def _is_declared(dtype: Any, column: Column) -> bool:
+    if column.type != "label":
+        wanted = _parsed(dtype_of(column))
+        return type(dtype) is type(wanted) and bool(dtype == wanted)
+    return (
+        isinstance(dtype, pd.CategoricalDtype)
+        and dtype.categories.dtype == _parsed("str")
+        and dtype.categories.is_monotonic_increasing
+    )
 
 
 def _as_label(values: pd.Series) -> pd.Series:
     if not isinstance(values.dtype, pd.CategoricalDtype):
         return values.astype("str").astype("category")
-    categories = values.cat.categories
-    if categories.dtype != "str":
+    categories = values.dtype.categories
+    if categories.dtype != _parsed("str"):
         values = values.cat.rename_categories(categories.astype("str"))
-    if not values.cat.categories.is_monotonic_increasing:
+    if not values.dtype.categories.is_monotonic_increasing:
         values = values.cat.reorder_categories(values.cat.categories.sort_values())
     return values
 
 
 def _cast(values: pd.Series, column: Column) -> pd.Series:
-    wanted = dtype_of(column)
+    if _is_declared(values.dtype, column):
+        return values
     if column.type == "label":
         return _as_label(values)
-    if values.dtype == wanted:
-        return values
+    wanted = _parsed(dtype_of(column))
     if values.isna().all():
         return pd.Series(_nulls(column.optional() if len(values) else column, len(values)))
     if column.type in _NULLABLE_DTYPES:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pandera.errors
 import pandera.pandas as pandera_pandas
+from pandera.engines import pandas_engine
 
 from roadstudy.schemas.columns import Column, Table
 from roadstudy.schemas.frames import dtype_of
@@ -21,6 +22,8 @@ _ONE_AT_A_TIME = threading.Lock()
 def faulty_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     """`row`, `column` and `reason` for each row of a conformed frame that breaks a column's rule."""
     faults = _failures(frame, table, unique=False)
+    if faults is None:
+        return pd.DataFrame({"row": np.empty(0, np.int64), "column": [], "reason": []})
     if faults["index"].isna().any():
         raise ValueError(_summary(faults[faults["index"].isna()], table))
     faults = faults.drop_duplicates("index")
@@ -31,20 +34,20 @@ def faulty_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
 def validate(frame: pd.DataFrame, table: Table) -> None:
     """Raise `ValueError` unless a conformed frame passes the table's schema, key included."""
     faults = _failures(frame, table, unique=bool(table.key))
-    if len(faults):
+    if faults is not None:
         raise ValueError(_summary(faults, table))
 
 
-def _failures(frame: pd.DataFrame, table: Table, *, unique: bool) -> pd.DataFrame:
+def _failures(frame: pd.DataFrame, table: Table, *, unique: bool) -> pd.DataFrame | None:
     with _ONE_AT_A_TIME:
         try:
-            _schema(table, tuple(frame.columns), unique).validate(frame, lazy=True, inplace=True)
+            _schema(table, tuple(frame.columns.tolist()), unique).validate(frame, lazy=True, inplace=True)
         except pandera.errors.SchemaErrors as errors:
             faults = errors.failure_cases
             # A null also makes an int column the wrong type; the null is the fault to report.
             with_nulls = faults.loc[faults["check"] == "not_nullable", "column"]
             return faults[~(faults["check"].str.startswith("dtype") & faults["column"].isin(with_nulls))]
-    return pd.DataFrame({"index": [], "column": [], "check": []})
+    return None
 
 
 def _summary(faults: pd.DataFrame, table: Table) -> str:
@@ -59,12 +62,18 @@ def _summary(faults: pd.DataFrame, table: Table) -> str:
 @cache
 def _schema(table: Table, present: tuple[str, ...], unique: bool) -> pandera_pandas.DataFrameSchema:
     columns = {
-        column.name: pandera_pandas.Column(dtype_of(column), _checks(column), nullable=column.nullable)
+        column.name: pandera_pandas.Column(_data_type(dtype_of(column)), _checks(column), nullable=column.nullable)
         for column in table.columns
         if column.name in present or not column.nullable
     }
     key_check = _check(lambda frame: not repeated(key_codes(frame, table.key)).any(), f"must be unique on {table.key}")
     return pandera_pandas.DataFrameSchema(columns, [key_check] if unique else [], name=table.name)
+
+
+@cache
+def _data_type(name: str) -> Any:
+    """Given a name, pandera searches for geopandas each time."""
+    return pandas_engine.Engine.dtype(name)
 
 
 def _check(test: Callable[[Any], Any], rule: str) -> pandera_pandas.Check:

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from roadstudy.schemas.columns import Column, Table
-from roadstudy.schemas.frames import complete, conform, stack
+from roadstudy.schemas.frames import conform, empty, label_dtype, stack
 from roadstudy.store.files import file_hash
 from roadstudy.transforms.runs import run_starts
 
@@ -81,7 +81,7 @@ def read_parts(
     """The rows of the files, in order. Columns without a value are left out if they are nullable."""
     wanted = [column for column in table.columns if columns is None or column.name in columns]
     if not files:
-        return complete(pd.DataFrame(), table)[[column.name for column in wanted]]
+        return empty(table, columns)
     pieces = [_read_arrow(file, wanted, sites if "site_id" in table.names else None) for file in files]
     joined = pa.concat_tables(pieces, promote_options="default")
     series = {
@@ -177,7 +177,7 @@ def _to_labels(values: pa.ChunkedArray) -> pd.Categorical:
             indices = chunk.indices.fill_null(-1) if chunk.null_count else chunk.indices
             codes[start : start + len(chunk)] = own.take(indices.to_numpy())
         start += len(chunk)
-    return pd.Categorical.from_codes(codes, pd.Index(list(number), dtype="str"), validate=False)
+    return pd.Categorical.from_codes(codes, dtype=label_dtype(tuple(number)), validate=False)
 
 
 def _to_arrow(frame: pd.DataFrame, column: Column) -> Any:
