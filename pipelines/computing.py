@@ -1,7 +1,8 @@
 """The job that runs one step on some periods."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +19,8 @@ from roadstudy.schemas.sites import SITES
 from roadstudy.store.manifest import Part
 from roadstudy.store.parquet import read_parts, site_rows
 from roadstudy.store.periods import widen
+
+Reader = Callable[[], pd.DataFrame]
 
 
 @dataclass
@@ -51,14 +54,14 @@ class ComputeJob:
             return Computed(failure=f"{self.label}: {type(error).__name__}: {str(error)[:400]}")
 
     def _compute(self, step: Step) -> Mapping[Part, Path]:
-        outputs = Outputs(self.staging, step.name, self.settings.calendar)
         tables = {table.name: table for table in step.outputs}
-        for sites in self._site_ranges(step):
-            results = call_step(step, self._frames(step, sites), self.settings)
-            while results:
-                name, frame = results.popitem()
-                outputs.add(tables[name], frame)
-        parts = outputs.close()
+        with Outputs(self.staging, step.name, self.settings.calendar) as outputs:
+            for sites in self._site_ranges(step):
+                results = call_step(step, self._readers(step, sites), self.settings)
+                while results:
+                    name, frame = results.popitem()
+                    outputs.add(tables[name], frame)
+            parts = outputs.close()
         strays = [part.file for part in parts if widen(part.period, step.grain) not in self.periods]
         if strays:
             raise ValueError(f"rows outside the periods computed: {strays[:3]}")
@@ -72,27 +75,30 @@ class ComputeJob:
         sizes = site_rows([file for argument in inputs for file in self.files[argument.keyword]])
         yield from batches(sizes[sizes > 0].index, sizes.get, merging.BATCH_ROWS)
 
-    def _frames(self, step: Step, sites: list[str] | None) -> dict[str, pd.DataFrame]:
-        def load(argument: Argument, only: list[str] | None) -> pd.DataFrame:
-            columns = step.columns.get(argument.table.name)
-            return complete(
-                read_parts(self.files[argument.keyword], argument.table, columns, only), argument.table, columns
-            )
+    def _readers(self, step: Step, sites: list[str] | None) -> dict[str, Reader]:
+        def reader(argument: Argument, only: list[str] | None) -> Reader:
+            files, table, columns = self.files[argument.keyword], argument.table, step.columns.get(argument.table.name)
+            return cache(lambda: complete(read_parts(files, table, columns, only), table, columns))
 
         arguments = list(arguments_of(step))
-        frames = {a.keyword: load(a, sites) for a in arguments if a.table not in step.lookups}
+        readers = {a.keyword: reader(a, sites) for a in arguments if a.table not in step.lookups}
         if step.only_sites_of:
-            named = [frames[a.keyword].filter(regex="site_id$") for a in arguments if a.table in step.only_sites_of]
+            named = [readers[a.keyword]().filter(regex="site_id$") for a in arguments if a.table in step.only_sites_of]
             sites = sorted({site for frame in named for name in frame for site in frame[name].dropna().unique()})
-        frames |= {a.keyword: load(a, sites) for a in arguments if a.table in step.lookups}
+        readers |= {a.keyword: reader(a, sites) for a in arguments if a.keyword not in readers}
         if step.site_facts:
-            frames["sites"] = facts_of(read_parts(self.site_files, SITES), step.site_facts)
-        return frames
+            readers["sites"] = lambda: facts_of(read_parts(self.site_files, SITES), step.site_facts)
+        return readers
 
 
 def facts_of(sites: pd.DataFrame, facts: Sequence[str]) -> pd.DataFrame:
     return complete(sites, SITES, ("site_id", *facts)).dropna(how="all", subset=list(facts)).reset_index(drop=True)
 
 
-def call_step(step: Step, frames: Mapping[str, pd.DataFrame], settings: Settings) -> dict[str, pd.DataFrame]:
-    return dict(resolve(step.compute)(**frames, settings=settings.only(step.settings)))
+def readers_of(frames: Mapping[str, pd.DataFrame]) -> dict[str, Reader]:
+    return {keyword: partial(frame.copy, deep=False) for keyword, frame in frames.items()}
+
+
+def call_step(step: Step, readers: Mapping[str, Reader], settings: Settings) -> dict[str, pd.DataFrame]:
+    given = readers if step.on_demand else {keyword: read() for keyword, read in readers.items()}
+    return dict(resolve(step.compute)(**given, settings=settings.only(step.settings)))

@@ -68,6 +68,8 @@ class Step:
     """Table name to the only columns that it needs, which saves reading the rest."""
     only_sites_of: tuple[Table, ...] = ()
     """Inputs whose columns ending in `site_id` name the only sites read from the lookups."""
+    on_demand: bool = False
+    """In place of each frame it gets a function that reads it, because it seldom needs them all."""
     version: int = 1
     """Raise it when the method changes."""
 

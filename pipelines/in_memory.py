@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 import pandas as pd
 
-from roadstudy.pipelines.computing import call_step, facts_of
+from roadstudy.pipelines.computing import call_step, facts_of, readers_of
 from roadstudy.pipelines.declarations import Kind, Step, resolve
 from roadstudy.pipelines.outputs import in_order
 from roadstudy.pipelines.registry import registry, tables_read
@@ -35,7 +35,7 @@ def results(
             }
             if step.site_facts:
                 frames["sites"] = facts_of(tables.get(SITES.name, empty(SITES)), step.site_facts)
-            for name, frame in call_step(step, frames, settings).items():
+            for name, frame in call_step(step, readers_of(frames), settings).items():
                 if len(frame):
                     table = registry().tables[name]
                     tables[name] = in_order(stack([tables.get(name, pd.DataFrame()), in_order(frame, table)]), table)

@@ -68,9 +68,14 @@ class MergeJob:
         return f"{self.table} {' to '.join(dict.fromkeys([self.periods[0].period, self.periods[-1].period]))}"
 
     def __call__(self) -> Merged:
+        with (
+            Outputs(self.staging, READ, self.calendar) as outputs,
+            Outputs(self.staging, conflicts_in(self.table), self.calendar) as conflicts,
+        ):
+            return self._merge(outputs, conflicts)
+
+    def _merge(self, outputs: Outputs, conflicts: Outputs) -> Merged:
         table, merged = registry().tables[self.table], Merged()
-        outputs = Outputs(self.staging, READ, self.calendar)
-        conflicts = Outputs(self.staging, conflicts_in(self.table), self.calendar)
         for periods, sites in self._chunks(table):
             rows = stack(self._rows(table, files, sites) for files in periods)
             if not len(rows):
@@ -125,12 +130,12 @@ class MergeJob:
 
     def _store(self, settled: Settled, table: Table, outputs: Outputs, merged: Merged) -> None:
         kept, aside = settled.kept, aside_of(table)
-        self._tally(merged, kept, _ACCEPTED, ~is_derived(kept))
         # These rows passed pandera when they were read, and the reconciler leaves one per key.
         outputs.add(table, kept.filter(table.names), check=False)
-        outputs.add(aside, settled.aside.filter(aside.names), check=False)
+        self._tally(merged, kept, _ACCEPTED, ~is_derived(kept))
         parts = settled.aside[settled.aside["standing"] == MERGED]
         sources = stack(_distinct(rows, ["stored_in", "site_id", "path", "sha256"]) for rows in (kept, parts))
+        outputs.add(aside, settled.aside.filter(aside.names), check=False)
         for period, rows in sources.drop_duplicates().groupby("stored_in"):
             outputs.add(hashes_of(table), rows.drop(columns="stored_in"), period=str(period), check=False)
 

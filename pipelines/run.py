@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from roadstudy.pipelines import history, scan, webhook
-from roadstudy.pipelines.executors import Executor, Job, Progress, T
+from roadstudy.pipelines.executors import PLANNING, Executor, Job, Progress, T
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.lock import exclusive
 from roadstudy.pipelines.outcome import Request, RunResult, counted
@@ -13,7 +13,7 @@ from roadstudy.schemas.errors import RoadstudyError
 
 
 def run(folders: Folders, request: Request, executor: Executor, progress: Progress | None = None) -> RunResult:
-    result = _locked_run(folders, request, _Reporting(executor, progress) if progress else executor)
+    result = _locked_run(folders, request, _Reporting(executor, progress) if progress else executor, progress)
     assert result is not None
     return result
 
@@ -23,12 +23,14 @@ def run_if_idle(folders: Folders, request: Request) -> RunResult | None:
     return _locked_run(folders, request, None)
 
 
-def _locked_run(folders: Folders, request: Request, executor: Executor | None) -> RunResult | None:
+def _locked_run(
+    folders: Folders, request: Request, executor: Executor | None, progress: Progress | None = None
+) -> RunResult | None:
     folders.require_workspace()
     started = datetime.datetime.now(datetime.UTC)
     with exclusive(folders, request.wait_s):
         try:
-            result = _attempt(folders, request, executor)
+            result = _attempt(folders, request, executor, progress)
         except Exception as error:
             folders.lake.abandon()
             failure = _explained(error, folders)
@@ -56,7 +58,9 @@ def _refresh_report(folders: Folders, result: RunResult) -> None:
         result.failures.append(f"the report in {folders.reports}: {type(error).__name__}: {error}")
 
 
-def _attempt(folders: Folders, request: Request, executor: Executor | None) -> RunResult | None:
+def _attempt(
+    folders: Folders, request: Request, executor: Executor | None, progress: Progress | None
+) -> RunResult | None:
     folders.lake.recover()
     now, seen = scan.look(folders), scan.recall(folders)
     if (
@@ -66,6 +70,8 @@ def _attempt(folders: Folders, request: Request, executor: Executor | None) -> R
     ):
         return RunResult()
 
+    if progress:
+        progress(PLANNING, 0, 0)
     from roadstudy.pipelines.update import Update
 
     try:

@@ -91,9 +91,9 @@ class Update:
 
         from roadstudy.pipelines.outputs import Outputs
 
-        outputs = Outputs(self._folders.lake.staging, "ledger", self._settings.calendar)
-        outputs.add(UPLOADS, pd.DataFrame(rows))
-        self._draft.replace(self._draft.manifest.parts_of(UPLOADS.name), outputs.close())
+        with Outputs(self._folders.lake.staging, "ledger", self._settings.calendar) as outputs:
+            outputs.add(UPLOADS, pd.DataFrame(rows))
+            self._draft.replace(self._draft.manifest.parts_of(UPLOADS.name), outputs.close())
 
     def _write_empty_files(self) -> None:
         from roadstudy.pipelines.outputs import Outputs

@@ -32,6 +32,11 @@ def month_start(numbers: ArrayLike, calendar: Calendar) -> NDArray[Any]:
     return np.asarray(_month_starts(calendar)[np.asarray(numbers) - _YEARS[calendar].start * 12])
 
 
+def is_last_of_month(days: NDArray[Any], calendar: Calendar) -> NDArray[np.bool_]:
+    dates = days.astype("datetime64[D]")
+    return np.asarray(month_start(month_number(dates, calendar) + 1, calendar) == dates + 1)
+
+
 def days_in_month(times: ArrayLike, calendar: Calendar) -> NDArray[np.int64]:
     month = month_number(times, calendar)
     return np.asarray(month_start(month + 1, calendar) - month_start(month, calendar)).astype(np.int64)

@@ -106,6 +106,21 @@ AADT_BACKTEST = Table(
     year_of="year",
 )
 
+ACCURACY = Table(
+    "_accuracy",
+    "What expanding a count needs from a row of `aadt_backtest`",
+    ("year", "count_days", "rank"),
+    (
+        *(AADT_BACKTEST[name] for name in ("year", "count_days", "method", "trials", "roads")),
+        Column("rank", "int", "The simplest method is 0"),
+        Column("mean_abs", "float", "Mean of |estimate / AADT - 1|"),
+        Column("score_low", "float", "Lower tail of the trials' errors over their expected size"),
+        Column("score_high", "float", "Upper tail of the same"),
+        Column("typical_spread", "float", "Median disagreement among the donors"),
+    ),
+    year_of="year",
+)
+
 AADT_CURRENT = Table(
     "aadt_current",
     "A direction's newest AADT, grown to the newest year that has a growth factor",

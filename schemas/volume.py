@@ -266,6 +266,10 @@ MONTH_OPENINGS = Table(
     month_of="start_local",
 )
 
+MONTH_CLOSINGS = Table(
+    "_month_closings", "Counts of a month's last day", COUNTS.key, MONTH_OPENINGS.columns, month_of="start_local"
+)
+
 EXCLUSIONS = Table(
     "_exclusions",
     "A period [start, end) within one month that leaves the averages and peaks of a direction",

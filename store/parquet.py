@@ -2,8 +2,9 @@
 
 import bisect
 import json
-from collections.abc import Collection, Iterator, Sequence
-from functools import cache
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache, partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from roadstudy.schemas.columns import Column, Table
-from roadstudy.schemas.frames import conform, empty, label_dtype, stack
+from roadstudy.schemas.frames import conform, empty, label_dtype
 from roadstudy.store.files import file_hash
 from roadstudy.transforms.runs import run_starts
 
@@ -61,12 +62,13 @@ class PartWriter:
             store_schema=False,
         )
 
-    def write(self, frame: pd.DataFrame) -> None:
-        arrays = [_to_arrow(frame, column) for column in self.table.columns]
-        self._writer.write_table(pa.table(arrays, schema=arrow_schema(self.table)), _ROW_GROUP_ROWS)
+    def prepare(self, frame: pd.DataFrame) -> Callable[[], None]:
+        """Returns the call that writes the frame, which leaves the interpreter free for other threads."""
+        rows = pa.table([_to_arrow(frame, column) for column in self.table.columns], schema=arrow_schema(self.table))
         constants = dict(_constants(frame, self.table))
         self._constants = dict(constants.items() & self._constants.items()) if self.rows else constants
         self.rows += len(frame)
+        return partial(self._writer.write_table, rows, _ROW_GROUP_ROWS)
 
     def close(self) -> str:
         """Returns the file's hash."""
@@ -95,12 +97,16 @@ def read_parts(
 
 def site_rows(files: Sequence[Path]) -> pd.Series:
     """How many rows each site has in the files."""
-    counts = [
-        pq.ParquetFile(file, read_dictionary=["site_id"]).read(["site_id"])["site_id"].to_pandas().value_counts()
-        for file in files
-    ]
-    frames = [pd.DataFrame({"site_id": count.index.astype("str"), "rows": count.to_numpy()}) for count in counts]
-    return stack(frames).groupby("site_id")["rows"].sum() if frames else pd.Series([], dtype="int64")
+    sizes: Counter[str] = Counter()
+    for path in files:
+        with pq.ParquetFile(path, read_dictionary=["site_id"]) as file:
+            chunks = file.read(["site_id"], use_threads=False)["site_id"].chunks
+        for chunk in chunks:
+            codes, sites = chunk.indices.to_numpy(), chunk.dictionary.to_pylist()
+            starts = run_starts(codes)
+            for code, rows in zip(codes[starts].tolist(), np.diff(starts, append=len(codes)).tolist(), strict=True):
+                sizes[sites[code]] += rows
+    return pd.Series(sizes, dtype="int64").sort_index()
 
 
 def _constants(frame: pd.DataFrame, table: Table) -> Iterator[tuple[str, Any]]:
@@ -153,8 +159,8 @@ def _may_hold(statistics: Any, ordered_sites: Sequence[str]) -> bool:
 
 def _of_sites(rows: pa.Table, sites: Sequence[str]) -> pa.Table:
     labels = rows["site_id"].combine_chunks().dictionary_encode()
-    wanted = pc.is_in(labels.dictionary, pa.array(sites, pa.string())).take(labels.indices)
-    return rows if wanted.true_count == len(rows) else rows.filter(wanted)
+    wanted = pc.is_in(labels.dictionary, pa.array(sites, pa.string()))
+    return rows if wanted.true_count == len(wanted) else rows.filter(wanted.take(labels.indices))
 
 
 def _to_pandas(values: pa.ChunkedArray, column: Column) -> pd.Series:

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from roadstudy.models.expansion.accuracy import PART_DAY, Accuracy, scale_of
 from roadstudy.models.expansion.counts import ShortCounts
 from roadstudy.models.expansion.hours import HourShares
 from roadstudy.models.expansion.methods import Estimates
 from roadstudy.models.expansion.stations import Stations, evenly
 from roadstudy.transforms.screening.arrays import Array, divide, ranges
 
-PART_DAY = 0.5
 LENGTHS = (1, 2, 3, 7, 30, 90, 240)
 _TWELVE_HOURS = (np.arange(24) >= 7) & (np.arange(24) < 19)
 _MOST_STATIONS = 60
@@ -30,23 +31,20 @@ class Errors:
     road: Array
     typical_spread: float
 
-    @property
-    def mean_abs(self) -> float:
-        return float(np.abs(self.ratio - 1).mean())
-
-    @property
+    @cached_property
     def roads(self) -> int:
         return len(np.unique(self.road))
 
-    @property
+    @cached_property
     def scores(self) -> Array:
         return np.asarray(-np.log(self.ratio) / self.scale)
 
-    def limits(self, scale: Array) -> tuple[Array, Array]:
-        """Multipliers for the ends of 90% intervals: normalised conformal prediction, with roads as the units."""
+    @cached_property
+    def accuracy(self) -> Accuracy:
         tail = _tail(self.roads)
-        low, high = np.quantile(self.scores, [tail, 1 - tail])
-        return np.exp(min(low, 0) * scale), np.exp(max(high, 0) * scale)
+        low, high = np.quantile(self.scores, [tail, 1 - tail]).tolist()
+        mean_abs = float(np.abs(self.ratio - 1).mean())
+        return Accuracy(len(self.ratio), self.roads, mean_abs, low, high, self.typical_spread)
 
     def coverage(self) -> float:
         """A trial is covered if its score lies between the tails of the other roads' scores."""
@@ -63,11 +61,11 @@ class Errors:
 
     def figures(self) -> dict[str, float]:
         median, p90 = np.quantile(np.abs(self.ratio - 1), [0.5, 0.9])
-        low, high = self.limits(np.median(self.scale, keepdims=True))
+        low, high = self.accuracy.limits(np.median(self.scale, keepdims=True))
         return {
             "trials": len(self.ratio),
             "roads": self.roads,
-            "mean_abs_error": self.mean_abs,
+            "mean_abs_error": self.accuracy.mean_abs,
             "median_abs_error": median,
             "p90_abs_error": p90,
             "bias": self.ratio.mean() - 1,
@@ -79,12 +77,6 @@ class Errors:
 def _tail(roads: int) -> float:
     """A road's errors run together, so few roads understate the tails."""
     return _TAIL * roads / (roads + 2)
-
-
-def scale_of(counts: ShortCounts, spread: Array, typical_spread: float) -> Array:
-    """Each count's expected error, up to a constant: the donors' disagreement, the hours missed, and chance."""
-    chance = 1 / np.maximum(counts.total(counts.vehicles), 1)
-    return np.asarray(np.sqrt((spread + typical_spread + 0.005) ** 2 + 2.5 * (counts.hour_error**2 + chance)))
 
 
 class Trials:

@@ -1,14 +1,16 @@
 """All that one year's stations offer for expanding counts."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from roadstudy.models.expansion.accuracy import Accuracy, Tested, accuracy_table, tested_in
 from roadstudy.models.expansion.agency import AgencyFactors
 from roadstudy.models.expansion.axles import vehicles_per_axle
-from roadstudy.models.expansion.backtest import Errors, Trials, backtest_table
+from roadstudy.models.expansion.backtest import Trials, backtest_table
 from roadstudy.models.expansion.counts import ShortCounts, numbers_in
 from roadstudy.models.expansion.factors import factor_table
 from roadstudy.models.expansion.hours import HourShares
@@ -24,9 +26,8 @@ AGENCY, STANDARD = "agency_factors", "month_weekday"
 @dataclass(frozen=True)
 class Basis:
     panel: Panel
-    class_daily: pd.DataFrame
-    hour_profiles: pd.DataFrame
-    day_hours: pd.DataFrame
+    read: Callable[[str], pd.DataFrame]
+    """Gives a table that holds the year. Few expansions need the classes or the hours."""
     agency: AgencyFactors
     rules: ExpansionSettings
 
@@ -36,11 +37,11 @@ class Basis:
 
     @cached_property
     def hours(self) -> HourShares:
-        return HourShares(self.stations, self.hour_profiles, self.day_hours)
+        return HourShares(self.stations, self.read("hour_profiles"), self.read("day_hours"))
 
     @cached_property
     def axle_factors(self) -> Array:
-        return vehicles_per_axle(self.panel, self.class_daily, self.rules.axles_per_vehicle)
+        return vehicles_per_axle(self.panel, self.read("class_daily"), self.rules.axles_per_vehicle)
 
     @cached_property
     def heavy_share(self) -> Array:
@@ -48,9 +49,8 @@ class Basis:
         return divide(heavy.sum(axis=1), total.sum(axis=1))
 
     @cached_property
-    def errors(self) -> dict[float, dict[str, Errors]]:
-        trials = Trials(self.stations, self._classes, self.hours, self.rules.backtest_counts)
-        return trials.errors(lambda counts: self.estimate(counts, self))
+    def tested(self) -> Tested:
+        return tested_in(self.panel.year, self.read("accuracy"))
 
     def estimate(self, counts: ShortCounts, counted_in: "Basis") -> Estimates:
         """Counts of another year share no dates with these stations, so only factors serve them."""
@@ -66,35 +66,36 @@ class Basis:
             aadt[AGENCY] = factored_mean(counts, factor)
         return Estimates(aadt, spread)
 
-    def preference(self, length: float | None) -> list[str]:
+    def preference(self, tested: Mapping[str, Accuracy]) -> list[str]:
         """Methods in the order in which to try them. A richer one must beat a simpler one by a hundredth."""
         if self.rules.method == AGENCY:
             return [AGENCY]
         if self.rules.method != "auto":
             return [self.rules.method, STANDARD]
-        own = {name: found.mean_abs for name, found in self.errors.get(length or 0, {}).items() if name != AGENCY}
+        own = {name: found.mean_abs for name, found in tested.items() if name != AGENCY}
         winner = next((name for name, error in own.items() if error <= 1.01 * min(own.values()) + 1e-5), STANDARD)
         return [AGENCY, winner, STANDARD]
 
     def tables(self, aadt_before: Array) -> dict[str, pd.DataFrame]:
+        trials = Trials(self.stations, self._classes, self.hours, self.rules.backtest_counts)
+        errors = trials.errors(lambda counts: self.estimate(counts, self))
+        tested = {days: {name: found.accuracy for name, found in methods.items()} for days, methods in errors.items()}
         return {
             "factor_stations": self.stations.table(),
             "factors": factor_table(self.stations, self.hours.of_rows, self.axle_factors, aadt_before),
-            "aadt_backtest": backtest_table(
-                self.panel.year, self.errors, {days: self._used(days) for days in self.errors}
-            ),
+            "aadt_backtest": backtest_table(self.panel.year, errors, {d: self._used(tested[d]) for d in tested}),
+            "_accuracy": accuracy_table(self.panel.year, tested),
         }
 
-    def _used(self, length: float) -> list[str]:
+    def _used(self, tested: Mapping[str, Accuracy]) -> list[str]:
         """The first choice, and the second too if the agency's factors leave some trials out."""
-        errors = self.errors[length]
-        order = [name for name in self.preference(length) if name in errors]
-        partial = order[:1] == [AGENCY] and len(errors[AGENCY].ratio) < len(errors[STANDARD].ratio)
+        order = [name for name in self.preference(tested) if name in tested]
+        partial = order[:1] == [AGENCY] and tested[AGENCY].trials < tested[STANDARD].trials
         return order[: 2 if partial else 1]
 
     @cached_property
     def _classes(self) -> tuple[Array, Array]:
-        return self.panel.class_totals(self.class_daily)
+        return self.panel.class_totals(self.read("class_daily"))
 
     @cached_property
     def _donors(self) -> Donors:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from roadstudy.models.expansion.backtest import PART_DAY, scale_of
+from roadstudy.models.expansion.accuracy import PART_DAY, scale_of
 from roadstudy.models.expansion.basis import AGENCY, STANDARD, Basis
 from roadstudy.models.expansion.counts import ShortCounts, numbers_in
 from roadstudy.models.expansion.methods import Estimates
@@ -24,25 +24,25 @@ class Expansion:
         self._method = np.full(size, None, object)
         self._note = np.full(size, "", object)
 
-    def run(self, part_day_hours: pd.DataFrame) -> pd.DataFrame:
+    def run(self) -> pd.DataFrame:
         """A row for each row of the panel."""
         wanted = self._panel.measured["aadt"].isna().to_numpy()
         if self._current.rules.method == "off":
             self._note[wanted] = "no AADT: too few days, and expansion.method is off"
         elif wanted.any():
-            counts, length = self._gather(wanted, part_day_hours)
+            counts, length = self._gather(wanted)
             if len(counts):
                 self._expand(counts, length)
                 self._correct_for_axles()
         result = pd.DataFrame(self._figures.round(1), columns=FIGURES)
         return result.assign(aadt_method=pd.array(self._method, dtype="str"), note=pd.array(self._note, dtype="str"))
 
-    def _gather(self, wanted: Array, part_day_hours: pd.DataFrame) -> tuple[ShortCounts, Array]:
+    def _gather(self, wanted: Array) -> tuple[ShortCounts, Array]:
         """Complete days, or for a direction without any its complete hours; and each count's length in days."""
         complete = wanted[:, None] & ~np.isnan(self._panel.volumes)
         row, day = np.nonzero(complete)
         whole = (row, day, self._panel.volumes[row, day].astype(float), np.ones(len(row)))
-        *part, hour_error = self._part_days(wanted & ~complete.any(axis=1), part_day_hours)
+        *part, hour_error = self._part_days(wanted & ~complete.any(axis=1))
         row, day, vehicles, share = (np.concatenate(pair) for pair in zip(whole, part, strict=True))
         empty = np.bincount(row, vehicles, len(wanted))[row] == 0
         self._note[row[empty]] = "no AADT: no vehicles were counted"
@@ -52,10 +52,10 @@ class Expansion:
         counts = ShortCounts(count, day[order], vehicles[order], share[order], *per_count)
         return counts, np.maximum(complete.sum(axis=1)[rows], PART_DAY)
 
-    def _part_days(self, wanted: Array, part_day_hours: pd.DataFrame) -> tuple[Array, Array, Array, Array, Array]:
+    def _part_days(self, wanted: Array) -> tuple[Array, Array, Array, Array, Array]:
         """Row, day, vehicles and share of each part day; and the error of the shares for each row of the panel."""
         panel, least = self._panel, self._current.rules.min_hours
-        row, day, hours = panel.locate(part_day_hours, "hour")
+        row, day, hours = panel.locate(self._current.read("part_day_hours"), "hour")
         enough = wanted & (np.bincount(row, minlength=len(wanted)) >= least)
         self._note[wanted & ~enough] = f"no AADT: under {least} complete hours"
         kept, error = enough[row], np.zeros(len(wanted))
@@ -89,11 +89,11 @@ class Expansion:
         source = self._source
         estimates = source.estimate(counts, self._current)
         self._note[counts.row] = self._why_no_factors()
-        tested = np.array(sorted(source.errors))
+        tested = np.array(sorted(source.tested))
         nearest = np.maximum(np.searchsorted(tested, length, side="right") - 1, 0)
         for index in np.unique(nearest):
             days = float(tested[index]) if len(tested) else None
-            for method in source.preference(days):
+            for method in source.preference(source.tested.get(days or 0, {})):
                 if method in estimates.aadt:
                     chosen = (nearest == index) & (estimates.aadt[method] > 0) & np.isnan(self._figures[counts.row, 0])
                     self._record(counts, estimates, chosen, method, days)
@@ -104,7 +104,7 @@ class Expansion:
         notes = ["AADT is expanded from a short count"]
         if source is not self._current and method != AGENCY:
             notes[0] += f" with the factors of {source.panel.year}"
-        tested = source.errors.get(days or 0, {})
+        tested = source.tested.get(days or 0, {})
         errors = tested.get(method) or tested.get(STANDARD)
         if errors and method not in tested:
             notes.append("no station has these factors, so the interval is that of the stations' own")

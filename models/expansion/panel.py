@@ -1,5 +1,6 @@
 """A year of complete days, as a table of directions by days."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -18,9 +19,14 @@ CELLS = 12 * 7
 
 class Panel:
     def __init__(
-        self, year: int, measured: pd.DataFrame, daily: pd.DataFrame, sites: pd.DataFrame, settings: Settings
+        self,
+        year: int,
+        measured: pd.DataFrame,
+        read_daily: Callable[[], pd.DataFrame],
+        sites: pd.DataFrame,
+        settings: Settings,
     ) -> None:
-        self.year = year
+        self.year, self._read_daily = year, read_daily
         first, stop = month_start([year * 12, year * 12 + 12], settings.calendar).view(np.int64)
         self.days = np.arange(first, stop)
         self.cell = (year_and_month(self.days, settings.calendar)[1] - 1) * 7 + weekday(self.days)
@@ -30,9 +36,13 @@ class Panel:
         self.facts = self.measured[PLACE].merge(sites, on="site_id", how="left")
         self.facts["road"] = self.facts["road"].fillna(self.facts["site_id"])
         self.is_total = (self.measured["direction"] == ALL).to_numpy()
-        self.volumes = np.full((len(self.measured), len(self.days)), np.nan, np.float32)
-        row, column, rows = self.locate(daily, "date")
-        self.volumes[row, column] = rows["vehicles_filled"].to_numpy()
+
+    @cached_property
+    def volumes(self) -> Array:
+        volumes = np.full((len(self.measured), len(self.days)), np.nan, np.float32)
+        row, column, rows = self.locate(self._read_daily(), "date")
+        volumes[row, column] = rows["vehicles_filled"].to_numpy()
+        return volumes
 
     def locate(self, table: pd.DataFrame, time: str) -> tuple[Array, Array, pd.DataFrame]:
         """The row and the column of each of a table's rows that fall in this year, and those rows."""

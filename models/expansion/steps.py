@@ -1,8 +1,8 @@
-"""The pipeline's yearly step: factors, the back-test and the final summary."""
+"""The pipeline's yearly steps: the stations' factors and back-test, then the final summary."""
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -18,33 +18,48 @@ from roadstudy.schemas.settings import Settings
 from roadstudy.transforms.screening.arrays import Array
 
 
-def expand_years(
-    *, sites: pd.DataFrame, agency_factors: pd.DataFrame, settings: Settings, **tables: pd.DataFrame
-) -> dict[str, pd.DataFrame]:
-    """`tables` are those that the step declares, of the years to compute and of the years before them."""
-
-    def prefix_of(year: int) -> str:
-        return "" if (tables["volume_measured"]["year"] == year).any() else "preceding_"
-
-    @lru_cache(maxsize=2)
-    def basis(year: int) -> Basis:
-        prefix = prefix_of(year)
-        panel = Panel(year, tables[f"{prefix}volume_measured"], tables[f"{prefix}volume_daily"], sites, settings)
-        more = {name: tables[prefix + name] for name in ("class_daily", "hour_profiles", "day_hours")}
-        return Basis(panel, agency=AgencyFactors(agency_factors, year), rules=settings.expansion, **more)
-
-    results = defaultdict(list)
-    for year in sorted(tables["volume_measured"]["year"].unique().tolist()):
-        measured = tables[f"{prefix_of(year - 1)}volume_measured"]
-        earlier = measured[(measured["year"] == year - 1) & may_be_station(measured, settings.expansion)]
-        current, before = basis(year), partial(basis, year - 1)
-        expanded = Expansion(current, _lender(current, earlier, before)).run(tables["part_day_hours"])
-        made = {"volume_summary": summarise(current.panel, expanded, tables["quality_flags"])}
-        if len(current.stations):
-            made |= current.tables(_aadt_before(current, earlier, before))
-        for name, frame in made.items():
-            results[name].append(frame)
+def fit_stations(*, settings: Settings, **readers: Callable[[], pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    years, results = _Years(readers, settings), defaultdict(list)
+    basis = lru_cache(maxsize=2)(years.basis)
+    for year in years.to_compute:
+        if len(years.possible_stations(year)) and len((current := basis(year)).stations):
+            before = _aadt_before(current, years.possible_stations(year - 1), partial(basis, year - 1))
+            for name, frame in current.tables(before).items():
+                results[name].append(frame)
     return {name: stack(frames) for name, frames in results.items()}
+
+
+def expand_years(*, settings: Settings, **readers: Callable[[], pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    years, summaries = _Years(readers, settings), []
+    basis = lru_cache(maxsize=2)(years.basis)
+    for year in years.to_compute:
+        current = source = basis(year)
+        if current.panel.measured["aadt"].isna().any():
+            source = _lender(current, years.possible_stations(year - 1), partial(basis, year - 1))
+        expanded = Expansion(current, source).run()
+        summaries.append(summarise(current.panel, expanded, years.read("quality_flags")))
+    return {"volume_summary": stack(summaries)}
+
+
+class _Years:
+    """The tables that a step declares, of the years to compute and of the years before them."""
+
+    def __init__(self, readers: dict[str, Callable[[], pd.DataFrame]], settings: Settings) -> None:
+        self._settings = settings
+        self.read = cache(lambda name: readers[name]())
+        self.to_compute: list[int] = sorted(self.read("volume_measured")["year"].unique().tolist())
+
+    def possible_stations(self, year: int) -> pd.DataFrame:
+        measured = self._read_year(year, "volume_measured")
+        return measured[(measured["year"] == year) & may_be_station(measured, self._settings.expansion)]
+
+    def _read_year(self, year: int, name: str) -> pd.DataFrame:
+        return self.read(name if year in self.to_compute else f"preceding_{name}")
+
+    def basis(self, year: int) -> Basis:
+        read = partial(self._read_year, year)
+        panel = Panel(year, read("volume_measured"), partial(read, "volume_daily"), self.read("sites"), self._settings)
+        return Basis(panel, read, AgencyFactors(self.read("agency_factors"), year), self._settings.expansion)
 
 
 def _lender(current: Basis, earlier: pd.DataFrame, before: Callable[[], Basis]) -> Basis:
@@ -53,8 +68,7 @@ def _lender(current: Basis, earlier: pd.DataFrame, before: Callable[[], Basis]) 
     `earlier` holds the rows of the year before that may be stations. Its days are gone through only if they may serve.
     """
     enough = 4 * current.stations.roads
-    needed = current.panel.measured["aadt"].isna().any() and earlier["site_id"].nunique() > enough
-    return before() if needed and before().stations.roads > enough else current
+    return before() if earlier["site_id"].nunique() > enough and before().stations.roads > enough else current
 
 
 def _aadt_before(current: Basis, earlier: pd.DataFrame, before: Callable[[], Basis]) -> Array:

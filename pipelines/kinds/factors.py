@@ -2,7 +2,7 @@
 
 from roadstudy.pipelines.declarations import Kind, Step
 from roadstudy.schemas import volume
-from roadstudy.schemas.expansion import AADT_BACKTEST, AADT_CURRENT, AGENCY_FACTORS, FACTOR_STATIONS, FACTORS
+from roadstudy.schemas.expansion import AADT_BACKTEST, AADT_CURRENT, ACCURACY, AGENCY_FACTORS, FACTOR_STATIONS, FACTORS
 from roadstudy.schemas.quality import DAY_HOURS, QUALITY_FLAGS
 
 KIND = Kind(
@@ -15,22 +15,39 @@ KIND = Kind(
 )
 
 _OF_STATIONS = (volume.VOLUME_DAILY, volume.CLASS_DAILY, volume.HOUR_PROFILES, DAY_HOURS)
+_FACTS = ("factor_group", "road", "latitude", "longitude", "axle_pairs")
+_SETTINGS = ("calendar", "weekend", "holidays", "expansion")
+_COLUMNS = {
+    volume.VOLUME_DAILY.name: (*volume.VOLUME_DAILY.key, "vehicles_filled"),
+    QUALITY_FLAGS.name: ("site_id", "direction", "year", "severity", "outcome"),
+}
 STEPS = (
+    Step(
+        "stations",
+        "models.expansion.steps:fit_stations",
+        (volume.VOLUME_MEASURED,),
+        (FACTORS, FACTOR_STATIONS, AADT_BACKTEST, ACCURACY),
+        lookups=(*_OF_STATIONS, AGENCY_FACTORS),
+        site_facts=_FACTS,
+        settings=_SETTINGS,
+        grain="year",
+        preceding=(volume.VOLUME_MEASURED, volume.VOLUME_DAILY),
+        columns=_COLUMNS,
+        on_demand=True,
+    ),
     Step(
         "expansion",
         "models.expansion.steps:expand_years",
         (volume.VOLUME_MEASURED,),
-        (volume.VOLUME_SUMMARY, FACTORS, FACTOR_STATIONS, AADT_BACKTEST),
-        lookups=(*_OF_STATIONS, volume.PART_DAY_HOURS, QUALITY_FLAGS, AGENCY_FACTORS),
-        site_facts=("factor_group", "road", "latitude", "longitude", "axle_pairs"),
-        settings=("calendar", "weekend", "holidays", "expansion"),
+        (volume.VOLUME_SUMMARY,),
+        lookups=(*_OF_STATIONS, ACCURACY, volume.PART_DAY_HOURS, QUALITY_FLAGS, AGENCY_FACTORS),
+        site_facts=_FACTS,
+        settings=_SETTINGS,
         grain="year",
-        preceding=(volume.VOLUME_MEASURED, *_OF_STATIONS),
-        columns={
-            volume.VOLUME_DAILY.name: (*volume.VOLUME_DAILY.key, "vehicles_filled"),
-            QUALITY_FLAGS.name: ("site_id", "direction", "year", "severity", "outcome"),
-        },
-        version=2,
+        preceding=(volume.VOLUME_MEASURED, *_OF_STATIONS, ACCURACY),
+        columns=_COLUMNS,
+        on_demand=True,
+        version=3,
     ),
     Step(
         "growth",

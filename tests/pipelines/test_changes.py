@@ -49,6 +49,21 @@ def test_a_new_day_leaves_other_months_and_subjects_alone(workspace):
     assert not [file for file in changed if "2024-05" in file or "speed" in file]
 
 
+def test_the_first_day_of_a_month_redoes_only_the_last_peak_of_the_month_before(make_workspace, monkeypatch):
+    workspace = make_workspace({"counts/eve.csv": sheet([1] * 101 + [50] * 3, "2024-05-30 22:00")})
+    workspace.run(direct=True)
+    peaks = "select day(date), hour(start_local), minute(start_local), vehicles from peak_hours"
+    peaks += " where direction = 'N' and period = 'pm' order by date"
+    assert rows(workspace, peaks) == [(30, 22, 0, 4), (31, 23, 0, 151)]
+
+    labels, call = [], computing.ComputeJob.__call__
+    monkeypatch.setattr(computing.ComputeJob, "__call__", lambda job: labels.append(job.label) or call(job))
+    put(workspace, "counts/first.csv", sheet([50, 1, 1, 1], "2024-06-01 00:00"))
+    workspace.run(direct=True)
+    assert [label for label in labels if "2024-05" in label] == ["month_end_peaks 2024-05"]
+    assert rows(workspace, peaks) == [(30, 22, 0, 4), (31, 23, 15, 200)]
+
+
 def test_a_changed_file_replaces_its_rows_even_with_its_size_and_date_kept(workspace):
     path = workspace.path / "raw/counts/may.csv"
     was = path.stat()

@@ -75,7 +75,7 @@ def test_every_type_survives_parquet(tmp_path):
         label=[None, "x"],
     )
     writer = PartWriter(tmp_path / "part", TABLE)
-    writer.write(frame)
+    writer.prepare(frame)()
     writer.close()
     pd.testing.assert_frame_equal(complete(read_parts([writer.path], TABLE), TABLE), complete(frame, TABLE))
     assert read_parts([writer.path], TABLE, ["number"], sites=["تهران"])["number"].tolist() == [2]

@@ -117,7 +117,7 @@ class Surveys:
     def _design_hour(self, site: str, direction: str, period: str) -> Founds:
         """The DHV, else the highest peak hour of the last 365 days counted; with the PHF of the peak nearest to it."""
         peaks = self.rows("peak_hours", site, direction=direction, period=period)
-        peaks = peaks[peaks["date"] > peaks["date"].max() - pd.Timedelta(days=365)]
+        peaks = peaks[peaks["date"] > peaks["date"].max() - pd.Timedelta(days=365)].sort_values("start_local")
         place = f"site {site}, direction {direction}"
         years = self.rows("volume_summary", site, direction=direction)
         if period == "day" and (year := latest(years, "dhv", "year")):

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from roadstudy.schemas.calendars import month_number, month_start, year_and_month
+from roadstudy.schemas.calendars import is_last_of_month, month_number, month_start, year_and_month
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import BOTH, COMPASS, UNKNOWN
-from roadstudy.schemas.volume import COUNT_LAYOUT, EXPECTED_LAYOUT, MONTH_OPENINGS
+from roadstudy.schemas.volume import COUNT_LAYOUT, EXPECTED_LAYOUT, MONTH_CLOSINGS, MONTH_OPENINGS
 from roadstudy.transforms.runs import Groups, run_starts
 from roadstudy.transforms.volume.intervals import motor_rows
 
@@ -29,9 +29,11 @@ def count_layout(counts: pd.DataFrame, settings: Settings) -> dict[str, pd.DataF
 
     early = np.flatnonzero(local - day < np.timedelta64(1, "h"))
     opening = early[day[early] == month_start(month_number(day[early], settings.calendar), settings.calendar)]
+    closing = np.repeat(is_last_of_month(day[firsts], settings.calendar), np.diff(firsts, append=len(day)))
     return {
         COUNT_LAYOUT.name: layout[list(COUNT_LAYOUT.names)],
         MONTH_OPENINGS.name: counts[list(MONTH_OPENINGS.names)].take(opening),
+        MONTH_CLOSINGS.name: counts[list(MONTH_CLOSINGS.names)].take(np.flatnonzero(closing)),
     }
 
 

@@ -1,8 +1,9 @@
-"""Hourly and daily volumes and peak hours of whole months of counts."""
+"""Hourly and daily volumes and peak hours of whole months of counts. `month_ends` gives the last day's peaks."""
 
 import numpy as np
 import pandas as pd
 
+from roadstudy.schemas.calendars import is_last_of_month
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import CLASS_DAILY, DETECTOR_INTERVALS, PEAK_HOURS, VOLUME_DAILY, VOLUME_HOURLY
 from roadstudy.transforms.runs import local_times, utc_times
@@ -21,7 +22,6 @@ def volumes(
     counts_aside: pd.DataFrame,
     expected_layout: pd.DataFrame,
     exclusions: pd.DataFrame,
-    following_month_openings: pd.DataFrame,
     sites: pd.DataFrame,
     settings: Settings,
 ) -> dict[str, pd.DataFrame]:
@@ -47,11 +47,11 @@ def volumes(
         complete=is_complete(hours, threshold),
         excluded=hours.excluded,
     )
-    opening = _openings(following_month_openings, streams, exclusions)
+    peaks = peak_hours(intervals, streams, settings)
     return {
         VOLUME_HOURLY.name: hourly,
         VOLUME_DAILY.name: daily,
-        PEAK_HOURS.name: peak_hours(intervals.followed_by(opening), streams, settings),
+        PEAK_HOURS.name: peaks[~is_last_of_month(peaks["date"].to_numpy(), settings.calendar)],
         DETECTOR_INTERVALS.name: detector_intervals(counts, streams, exclusions, sites, settings),
         **classes,
         **month_figures(hours, heavier_share, daily, streams, settings),
@@ -68,10 +68,3 @@ def _with_totals(hours: Slots, streams: Streams) -> tuple[Slots, Floats]:
     rows = hours.followed_by(totals)
     order = np.argsort(rows.stream, kind="stable")
     return rows.take(order), share[order]
-
-
-def _openings(rows: pd.DataFrame, streams: Streams, exclusions: pd.DataFrame) -> Slots:
-    """The first hour of each next month, as part of the streams of the month before it."""
-    stream = streams.of(rows, months_back=1)
-    wanted = (stream >= 0) & (rows["interval_s"].to_numpy() <= HOUR_S)
-    return across_lanes(*lane_intervals(rows[wanted], stream[wanted], streams, exclusions[:0]))

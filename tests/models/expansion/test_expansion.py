@@ -190,18 +190,18 @@ def test_the_days_of_the_year_before_are_gone_through_only_when_needed(monkeypat
     """A gap of 26 days empties three cells, so that the station has no measured AADT to grow from."""
     earlier = counts("one", "2022-01-01", 365, minutes=1440, daily=10_000)
     frames = [earlier[~during(earlier, "2022-03-01", gap_ends)], counts("one", "2023-01-01", 365, minutes=1440)]
-    built, expand_years = [], steps.expand_years
+    built, fit_stations = [], steps.fit_stations
 
     def one_year_at_a_time(**given):
-        measured = given["volume_measured"]
+        measured = given["volume_measured"]()
         before = {f"preceding_{name}": given[name] for name in given if f"preceding_{name}" in given}
         made = [
-            expand_years(**given | before | {"volume_measured": measured[measured["year"] == year]})
+            fit_stations(**given | before | {"volume_measured": measured[measured["year"] == year].copy})
             for year in (2022, 2023)
         ]
         return made[-1]
 
     monkeypatch.setattr(steps, "Panel", lambda year, *more: built.append(year) or Panel(year, *more))
-    monkeypatch.setattr(steps, "expand_years", one_year_at_a_time)
+    monkeypatch.setattr(steps, "fit_stations", one_year_at_a_time)
     assert factor(run(frames, ["factors"]), "all", "growth", "year").factor == pytest.approx(1.2, rel=0.01)
     assert built == panels
