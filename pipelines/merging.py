@@ -23,7 +23,7 @@ from roadstudy.store.manifest import Part
 from roadstudy.store.parquet import read_parts, site_rows
 from roadstudy.store.spool import spool, unspool
 from roadstudy.transforms.reconcile.repeats import Settled, is_derived
-from roadstudy.transforms.runs import Groups, run_starts
+from roadstudy.transforms.runs import Groups, label_runs
 
 BATCH_ROWS = 1_200_000
 """About how many rows a job holds in memory at once."""
@@ -149,10 +149,14 @@ class MergeJob:
 
     def _tally(self, merged: Merged, rows: pd.DataFrame, slot: int, counted: np.ndarray | None = None) -> None:
         """Every upload with a row here gets a tally, even of zeros: that is how its rows are found again."""
-        groups = Groups.of(rows, ["path", "stored_in"])
-        numbers = groups.sizes if counted is None else groups.sum(counted)
-        first = rows[["path", "stored_in"]].take(groups.first_rows)
-        for path, period, number in zip(first["path"], first["stored_in"], numbers, strict=True):
+        if not len(rows):
+            return
+        starts = label_runs(rows, ["path", "stored_in"])
+        runs = rows[["path", "stored_in"]].take(starts)
+        groups = Groups.of(runs, list(runs))
+        sizes = np.diff(starts, append=len(rows)) if counted is None else np.add.reduceat(counted, starts, dtype=int)
+        first = runs.take(groups.first_rows)
+        for path, period, number in zip(first["path"], first["stored_in"], groups.sum(sizes), strict=True):
             merged.tallies[path, period][slot] += int(number)
 
 
@@ -178,7 +182,7 @@ def _no_rows() -> list[int]:
 
 def _distinct(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     rows = rows.filter(names)
-    return rows.take(run_starts(key_codes(rows, names))).drop_duplicates()
+    return rows.take(label_runs(rows, list(rows))).drop_duplicates()
 
 
 def _divide(paths: tuple[Path, ...], ranges: list[list[str]], staging: Path) -> dict[int, list[Path]]:

@@ -13,13 +13,13 @@ _YEARS = {"gregorian": range(1800, 2301), "jalali": range(1179, 1680)}
 
 def month_number(times: ArrayLike, calendar: Calendar) -> NDArray[np.int64]:
     """`year * 12 + month - 1` of each naive time or date, so that consecutive months differ by one."""
-    days = np.asarray(times).astype("datetime64[D]").view(np.int64)
+    days = _day_numbers(times)
     if not len(days):
         return days
     first = days.min()
     span = np.arange(first, days.max() + 1).view("datetime64[D]")
     months = np.searchsorted(_month_starts(calendar), span, side="right") - 1 + _YEARS[calendar].start * 12
-    return np.asarray(months[days - first], dtype=np.int64)
+    return np.full(len(days), months[0]) if months[0] == months[-1] else months.take(days - first)
 
 
 def year_and_month(times: ArrayLike, calendar: Calendar) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -49,7 +49,7 @@ def days_in_year(years: ArrayLike, calendar: Calendar) -> NDArray[np.int64]:
 
 def weekday(times: ArrayLike) -> NDArray[np.int64]:
     """Monday is 0."""
-    return (np.asarray(times).astype("datetime64[D]").view(np.int64) + 3) % 7
+    return (_day_numbers(times) + 3) % 7
 
 
 def from_jalali(year: int, month: int, day: int) -> datetime.date:
@@ -65,6 +65,14 @@ def to_jalali(date: datetime.date) -> tuple[int, int, int]:
 
     converted = jdatetime.date.fromgregorian(date=date)
     return converted.year, converted.month, converted.day
+
+
+def _day_numbers(times: ArrayLike) -> NDArray[np.int64]:
+    values = np.asarray(times)
+    if values.dtype == "datetime64[us]":
+        # Several times quicker than numpy's own cast.
+        return values.view(np.int64) // 86_400_000_000
+    return values.astype("datetime64[D]").view(np.int64)
 
 
 @cache

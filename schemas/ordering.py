@@ -66,7 +66,7 @@ def _digits(column: Any, room: int) -> tuple[NDArray[Any], int]:
         if int(seconds.max() - seconds.min()) < room - 1 and (seconds * 1_000_000 == ticks).all():
             values = seconds
     if isinstance(column.dtype, pd.CategoricalDtype):
-        labels = pd.Categorical(column)
+        labels = getattr(column, "array", column)
         if not labels.categories.is_monotonic_increasing:
             labels = labels.reorder_categories(labels.categories.sort_values())
         values = labels.codes

@@ -133,7 +133,9 @@ def _read_arrow(path: Path, wanted: Sequence[Column], sites: Collection[str] | N
         constants = json.loads((metadata.metadata or {}).get(_CONSTANTS.encode(), "{}"))
         varying = [column for column in wanted if column.name in stored and column.name not in constants]
         names, labels = [c.name for c in varying], [c.name for c in varying if c.type == "label"]
-        file = pq.ParquetFile(source, metadata=metadata, read_dictionary=labels, page_checksum_verification=True)
+        file = pq.ParquetFile(
+            source, metadata=metadata, read_dictionary=labels, pre_buffer=False, page_checksum_verification=True
+        )
         rows = file.read(names, use_threads=False) if sites is None else _read_sites(file, names, sorted(sites))
     for column in wanted:
         if constants.get(column.name) is not None:

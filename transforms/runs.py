@@ -1,6 +1,6 @@
 """Sums and extremes over groups of rows, in numpy. Several times quicker than `groupby` on sorted rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +17,38 @@ def run_starts(*columns: NDArray[Any]) -> Integers:
     for column in columns:
         changed[1:] |= column[1:] != column[:-1]
     return np.flatnonzero(changed)
+
+
+def label_runs(frame: pd.DataFrame, names: Sequence[str], *more: NDArray[Any]) -> Integers:
+    """`run_starts` of the named text columns, and of any more arrays."""
+    columns = (frame[name].array for name in names)
+    return run_starts(*(c.codes if isinstance(c, pd.Categorical) else pd.factorize(c)[0] for c in columns), *more)
+
+
+def look_up(numbers: Mapping[Any, int], *keys: Any) -> Integers:
+    """The number of each row of keys, or -1. For some thousand rows it is far quicker than a `MultiIndex`."""
+    return np.array([numbers.get(key, -1) for key in zip(*(key.tolist() for key in keys), strict=True)], np.int64)
+
+
+def numbered(*keys: Any) -> dict[Any, int]:
+    """Each row of keys with its position, for `look_up`."""
+    return {key: row for row, key in enumerate(zip(*(key.tolist() for key in keys), strict=True))}
+
+
+def highest(series: Integers, values: NDArray[Any], most: int) -> Integers:
+    """The rows of the highest values of each series, in order; the earlier wins a tie. `series` must be sorted."""
+    starts = run_starts(series)
+    sizes = np.diff(starts, append=len(series))
+    if not len(starts) or sizes.max() <= most:
+        return np.arange(len(series))
+    row = np.repeat(np.arange(len(starts)), sizes)
+    grid = np.full((len(starts), sizes.max()), -np.inf)
+    grid[row, np.arange(len(series)) - starts[row]] = values
+    lowest = np.partition(grid, -most, axis=1)[:, -most]
+    candidates = np.flatnonzero(values >= lowest[row])
+    ranked = candidates[np.lexsort((-values[candidates], row[candidates]))]
+    rank = np.arange(len(ranked)) - np.searchsorted(row[ranked], row[ranked])
+    return np.sort(ranked[rank < most])
 
 
 def seconds(times: pd.Series) -> Integers:

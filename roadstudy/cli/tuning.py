@@ -18,6 +18,8 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
     # Jobs already use the cores, and our matrices are small.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Pydantic would search every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     if sys.platform == "linux":
         _keep_freed_memory()
 

@@ -16,7 +16,7 @@ from roadstudy.schemas.ledger import CONFLICT, DUPLICATE
 from roadstudy.schemas.ordering import Integers, key_codes, row_codes
 from roadstudy.schemas.vocabulary import BOTH, CLASSES, UNCLASSIFIED, UNKNOWN
 from roadstudy.transforms.reconcile.repeats import Verdicts, is_derived
-from roadstudy.transforms.runs import Groups, run_starts, seconds
+from roadstudy.transforms.runs import Groups, label_runs, run_starts, seconds
 
 _SERIES = ("site_id", "direction", "lane", "vehicle_class")
 # Uneven intervals of about one length belong to one view.
@@ -127,17 +127,19 @@ def _stretches(scope: Integers, start_s: Integers, interval_s: Integers) -> Inte
 def _settle_shifted(verdicts: Verdicts) -> None:
     """One series in two uploads whose intervals do not line up."""
     rows = verdicts.remaining()
-    series, start, interval = key_codes(rows, _SERIES), seconds(rows["start_utc"]), rows["interval_s"].to_numpy()
-    path = key_codes(rows, ["path"])
-    clash = (series[1:] == series[:-1]) & (start[1:] < (start + interval)[:-1]) & (path[1:] != path[:-1])
+    after = label_runs(rows, ["path"])[1:]
+    earlier, later = rows.take(after - 1), rows.take(after)
+    clash = seconds(later["start_utc"]) < seconds(earlier["start_utc"]) + earlier["interval_s"].to_numpy()
+    clash &= ~np.isin(after, label_runs(rows, _SERIES))
     if not clash.any():
         return
-    near = np.isin(series, series[1:][clash])
-    rows, path = rows[near], path[near]
+    series = key_codes(rows, _SERIES)
+    rows = rows[np.isin(series, series[after[clash]])]
+    path, start, interval = key_codes(rows, ["path"]), seconds(rows["start_utc"]), rows["interval_s"].to_numpy()
     scope = key_codes(rows, [*_SERIES, "stored_in"])
-    local = _stretches(scope, seconds(rows["start_local"]), interval[near])
+    local = _stretches(scope, seconds(rows["start_local"]), interval)
     # Around a clock change, rows overlap on one clock only, and are different vehicles.
-    stretch = row_codes([local, _stretches(scope, start[near], interval[near])], len(rows))
+    stretch = row_codes([local, _stretches(scope, start, interval)], len(rows))
     uploads = Groups(stretch, path)
     rank = row_codes([uploads.first(rows["priority"]), uploads.sum(rows["observed_s"])], len(uploads))
     starts = run_starts(uploads.first(stretch))

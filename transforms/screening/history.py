@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.schemas.vocabulary import ALL
-from roadstudy.transforms.runs import run_starts
-from roadstudy.transforms.screening.arrays import DAY, Array, day_numbers, ranges
+from roadstudy.transforms.runs import label_runs, look_up, numbered, run_starts
+from roadstudy.transforms.screening.arrays import DAY, Array, day_numbers, ranges, spread
 from roadstudy.transforms.screening.flags import PLACE, Found, flag
 
 _USABLE_SHARE = 0.8
@@ -29,11 +29,13 @@ class History:
         self.days = np.arange(day.min(), day.max() + 1)
         column = day - self.days[0]
         whole = ((channel_days["lane"] == ALL) & (channel_days["vehicle_class"] == ALL)).to_numpy()
-        self.parts = channel_days.loc[~whole].assign(row=row[~whole], column=column[~whole])
+        parts = np.flatnonzero(~whole)
+        self.parts = channel_days.take(parts).assign(row=row[parts], column=column[parts])
         """The days of lanes and classes, each with its place in the table."""
         self.vehicles, self.observed = np.zeros((2, len(first), len(self.days)), np.float32)
-        self.vehicles[row[whole], column[whole]] = channel_days["vehicles"].to_numpy()[whole]
-        self.observed[row[whole], column[whole]] = channel_days["observed"].to_numpy()[whole]
+        cells = (row * len(self.days) + column)[whole]
+        self.vehicles.ravel()[cells] = channel_days["vehicles"].to_numpy()[whole]
+        self.observed.ravel()[cells] = channel_days["observed"].to_numpy()[whole]
 
     def volumes(self, faults: pd.DataFrame) -> Array:
         """Whole-day totals, pro rata; NaN for days mostly missing, or touched by one of these faults."""
@@ -49,7 +51,8 @@ class History:
 
     def rows_of(self, places: pd.DataFrame) -> Array:
         """-1 for a direction without counts."""
-        return np.asarray(self._index.get_indexer(pd.MultiIndex.from_frame(places[PLACE].astype("str"))))
+        starts = label_runs(places, PLACE)
+        return spread(starts, len(places), look_up(self._rows, *(places[name].array[starts] for name in PLACE)))
 
     def days_of(self, flags: pd.DataFrame, *, whole: bool) -> Array:
         """The days that these flags touch, or cover from midnight to midnight."""
@@ -70,8 +73,8 @@ class History:
         return np.where(paired, np.bincount(self.site, rows)[self.site].astype(np.int64) - rows, -1)
 
     @cached_property
-    def _index(self) -> pd.MultiIndex:
-        return pd.MultiIndex.from_frame(self.labels)
+    def _rows(self) -> dict[Any, int]:
+        return numbered(*(self.labels[name] for name in PLACE))
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ def _apply_rules(
     empty_days = dead.dead_directions(history, explained, settings) + dead.dead_parts(history, explained, settings)
     flags = gather([flags, *empty_days])
     flags = _with_severities([flags, _continued(monthly[monthly["tentative"]], flags)], rules)
-    by_hour = history.rows_of(day_hours[PLACE].drop_duplicates())
+    by_hour = np.unique(history.rows_of(day_hours))
     stuck = dead.stuck_days(history, history.volumes(flags[flags["fault"]]), by_hour, settings)
     flags = _with_severities([flags, *stuck], rules)
 

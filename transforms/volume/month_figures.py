@@ -7,7 +7,7 @@ from roadstudy.schemas.calendars import month_start, weekday
 from roadstudy.schemas.ordering import Integers
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import HOUR_PROFILES, MONTH_FIGURES, PART_DAY_HOURS, TOP_HOURS
-from roadstudy.transforms.runs import local_times, run_starts, utc_times
+from roadstudy.transforms.runs import highest, local_times, utc_times
 from roadstudy.transforms.volume.day_types import is_day_off
 from roadstudy.transforms.volume.days import hour_of_day, is_true_length
 from roadstudy.transforms.volume.streams import Floats, Slots, Streams
@@ -27,7 +27,7 @@ def month_figures(
         times = {"hour": local_times(hours.local[rows]), "hour_utc": utc_times(hours.utc[rows])}
         return streams.frame(hours.stream[rows], **times, vehicles=hours.sound[rows])
 
-    top = _highest(hours, settings.volume.design_hour_rank)
+    top = highest(hours.stream, hours.sound, settings.volume.design_hour_rank)
     counted = np.bincount(hours.stream, minlength=len(streams))
     present = np.flatnonzero(counted)
     madt = _madt(
@@ -64,19 +64,3 @@ def _madt(hour_means: Floats, streams: Streams, settings: Settings) -> Floats:
     days = (after - first).astype(np.int64)
     occurrences = 4 + ((np.arange(7) - weekday(first)[:, None]) % 7 < days[:, None] - 28)
     return np.asarray((hour_means.reshape(-1, 7, 24).sum(axis=2) * occurrences).sum(axis=1) / days)
-
-
-def _highest(hours: Slots, most: int) -> Integers:
-    """The rows of each stream's highest hours; the earlier wins a tie."""
-    starts = run_starts(hours.stream)
-    sizes = np.diff(starts, append=len(hours))
-    if not len(starts) or sizes.max() <= most:
-        return np.arange(len(hours))
-    row = np.repeat(np.arange(len(starts)), sizes)
-    grid = np.full((len(starts), sizes.max()), -1.0)
-    grid[row, np.arange(len(hours)) - starts[row]] = hours.sound
-    lowest = np.partition(grid, -most, axis=1)[:, -most]
-    candidates = np.flatnonzero(hours.sound >= lowest[row])
-    ranked = candidates[np.lexsort((-hours.sound[candidates], row[candidates]))]
-    rank = np.arange(len(ranked)) - np.searchsorted(row[ranked], row[ranked])
-    return np.sort(ranked[rank < most])

@@ -8,9 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from roadstudy.schemas.calendars import Calendar, month_number, month_start
+from roadstudy.schemas.frames import as_labels
 from roadstudy.schemas.ordering import Integers
 from roadstudy.schemas.vocabulary import ALL, BOTH, UNKNOWN
-from roadstudy.transforms.runs import Groups, run_starts
+from roadstudy.transforms.runs import Groups, label_runs, look_up
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -21,39 +22,34 @@ class Streams:
     """Numbered in order of month, site and direction, which is how the tables are stored."""
 
     def __init__(self, expected_layout: pd.DataFrame, calendar: Calendar) -> None:
-        real = expected_layout.astype(dict.fromkeys(_PLACE, "str"))
-        totals = real.drop_duplicates(["site_id", "month_start"]).assign(direction=ALL, lanes=0)
-        table = pd.concat([real, totals]).sort_values(["month_start", *_PLACE], ignore_index=True)
-        self._calendar = calendar
-        self._places = table[_PLACE].astype("category")
-        self.month = month_number(table["month_start"], calendar)
-        self._index = pd.MultiIndex.from_arrays([table["site_id"], table["direction"], self.month])
-        self.lanes: Integers = table["lanes"].to_numpy()
-        self.is_total: Flags = (table["direction"] == ALL).to_numpy()
-        self.two_way: Flags = table["direction"].isin([UNKNOWN, BOTH]).to_numpy()
-        self.total = self.find(table["site_id"], np.full(len(table), ALL), self.month)
+        months = month_number(expected_layout["month_start"], calendar)
+        keys = zip(months.tolist(), *(expected_layout[name].tolist() for name in _PLACE), strict=True)
+        lanes = dict(zip(keys, expected_layout["lanes"].tolist(), strict=True))
+        ordered = sorted({*lanes, *((month, site, ALL) for month, site, _ in lanes)})
+        self._calendar, self._numbers = calendar, {key: number for number, key in enumerate(ordered)}
+        self.month: Integers = np.array([month for month, _, _ in ordered], np.int64)
+        self._places = {name: as_labels([key[at] for key in ordered]) for at, name in enumerate(_PLACE, 1)}
+        self.lanes: Integers = np.array([lanes.get(key, 0) for key in ordered], np.int64)
+        self.is_total: Flags = np.asarray(self._places["direction"] == ALL)
+        self.two_way: Flags = self._places["direction"].isin([UNKNOWN, BOTH])
+        self.total: Integers = np.array([self._numbers[month, site, ALL] for month, site, _ in ordered], np.int64)
         """The `all` stream of each stream's site."""
-        self.directions = np.bincount(self.total, ~self.is_total & ~self.two_way, len(table))
+        self.directions = np.bincount(self.total, ~self.is_total & ~self.two_way, len(ordered))
         """How many directions an `all` stream needs."""
 
     def __len__(self) -> int:
         return len(self.month)
 
-    def find(self, site_id: Any, direction: Any, month: Integers) -> Integers:
-        """-1 where there is no such stream."""
-        wanted = pd.MultiIndex.from_arrays([pd.array(site_id, "str"), pd.array(direction, "str"), month])
-        return np.asarray(self._index.get_indexer(wanted), np.int64)
-
     def of(self, rows: pd.DataFrame, months_back: int = 0) -> Integers:
-        """The stream of each row with a `site_id`, `direction` and `start_local`."""
+        """The stream of each row with a `site_id`, `direction` and `start_local`, or -1."""
         month = month_number(rows["start_local"], self._calendar) - months_back
-        starts = run_starts(*(pd.Categorical(rows[name]).codes for name in _PLACE), month)
-        found = self.find(rows["site_id"].take(starts), rows["direction"].take(starts), month[starts])
+        starts = label_runs(rows, _PLACE, month)
+        found = look_up(self._numbers, month[starts], *(rows[name].array[starts] for name in _PLACE))
         return np.repeat(found, np.diff(starts, append=len(rows)))
 
     def frame(self, stream: Integers, **columns: Any) -> pd.DataFrame:
         """A frame that begins with the `site_id` and `direction` of each stream."""
-        return pd.DataFrame({**{name: self._places[name].array.take(stream) for name in _PLACE}, **columns}, copy=False)
+        return pd.DataFrame({**{name: self._places[name].take(stream) for name in _PLACE}, **columns}, copy=False)
 
     def month_start(self, stream: Integers) -> NDArray[Any]:
         return month_start(self.month[stream], self._calendar)

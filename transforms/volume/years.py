@@ -7,10 +7,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from roadstudy.schemas.calendars import days_in_month, days_in_year, weekday, year_and_month
+from roadstudy.schemas.ordering import row_codes
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import VOLUME_MEASURED
 from roadstudy.transforms.notes import notes_where
-from roadstudy.transforms.runs import Groups
+from roadstudy.transforms.runs import Groups, highest
 from roadstudy.transforms.volume.day_types import is_day_off, is_weekend
 
 _KEY = list(VOLUME_MEASURED.key)
@@ -91,9 +92,11 @@ def _design_hours(hours: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """By position, so that ties do not matter; of equal hours the earlier ranks higher."""
     keys, groups, _ = _by_year(hours, "hour", settings)
     rank = settings.volume.design_hour_rank
-    order = np.lexsort((hours["hour_utc"].array.asi8, -hours["vehicles"].to_numpy(), groups.ids()))
-    first = np.cumsum(groups.sizes) - groups.sizes
-    design = hours.take(order[first + np.minimum(groups.sizes, rank) - 1]).reset_index(drop=True)
+    group, vehicles, utc = groups.ids(), hours["vehicles"].to_numpy(), hours["hour_utc"].array.asi8
+    in_time = np.argsort(row_codes([group, utc], len(hours)), kind="stable")
+    top = in_time[highest(group[in_time], vehicles[in_time], rank)]
+    ranked = top[np.lexsort((-vehicles[top], group[top]))]
+    design = hours.take(ranked[np.cumsum(np.minimum(groups.sizes, rank)) - 1]).reset_index(drop=True)
     design = design.where(pd.Series(groups.sizes >= rank), axis=0)
     return keys.assign(
         maht=groups.max(hours["vehicles"]), dhv=design["vehicles"], dhv_hour=design["hour"], d_factor=design["d_factor"]
