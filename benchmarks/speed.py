@@ -10,12 +10,14 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
 DETECTORS = 300
+NIGHTS = ("2024-01-01", "2024-07-16", "2024-12-30")
 
 
 def generate(function: str, *arguments: Any, **keywords: Any) -> Any:
@@ -62,18 +64,23 @@ def first_run(root: Path) -> tuple[float, float]:
     return run(root)
 
 
-def new_days(root: Path, name: str, repeats: int) -> None:
-    """The last days of December, when the month's and the year's files are at their largest."""
-    folder, days = root / "raw" / "counts", iter(range(32 - repeats, 32))
-    (folder / "2023-12.csv").unlink()
-    generate("write_counts", folder / "2023-12.csv", ["2023-12-01", f"2023-12-{32 - repeats}"], DETECTORS)
+def copy_tables(source: Path, target: Path) -> None:
+    """Parquet files are never changed in place, so links will do."""
+    for name, copy in (("lake", os.link), (".roadstudy", shutil.copy2)):
+        shutil.rmtree(target / name, ignore_errors=True)
+        shutil.copytree(source / name, target / name, copy_function=copy)
+
+
+def night(root: Path, day: str) -> tuple[float, float]:
+    """A run with one new day, which leaves the workspace as it found it."""
+    folder, saved = root / "raw" / "counts", root.parent / "saved"
+    copy_tables(root, saved)
     run(root)
-
-    def one_more() -> tuple[float, float]:
-        generate("write_days", folder, f"2023-12-{next(days)}", 1, DETECTORS)
-        return run(root)
-
-    report(name, one_more, repeats)
+    generate("write_days", folder, day, 1, DETECTORS)
+    measured = run(root)
+    (folder / f"{day}.csv").unlink()
+    copy_tables(saved, root)
+    return measured
 
 
 def one_site_query(root: Path) -> tuple[float, float]:
@@ -94,7 +101,6 @@ def year(root: Path, repeats: int) -> None:
     subprocess.run([sys.executable, HERE / "agreement.py", root / "lake", out], check=True)
     report("nothing new", lambda: run(root), repeats)
     report("one site's query", lambda: one_site_query(root), repeats)
-    new_days(root, "one new day", repeats)
 
 
 def decade(root: Path, repeats: int) -> None:
@@ -102,7 +108,24 @@ def decade(root: Path, repeats: int) -> None:
     report(f"ten years, 120 files, {rows:,} rows", lambda: first_run(root), 1)
     report("ten years: nothing new", lambda: run(root), repeats)
     report("ten years: one site's query", lambda: one_site_query(root), repeats)
-    new_days(root, "ten years: one new day", repeats)
+
+
+def new_day(root: Path, repeats: int) -> None:
+    """The day after the year, a middling night and the dearest one, each in turns with the year's first run."""
+    full, one, ten = (generate("new_workspace", root / name) for name in ("full", "one", "ten"))
+    for workspace, first, months in ((full, "2023-01", 12), (one, "2023-01", 12), (ten, "2014-01", 120)):
+        generate("write_months", workspace / "raw" / "counts", first, months, DETECTORS)
+    for since, day in pairwise(("2024-01-01", *NIGHTS)):
+        for workspace in (one, ten):
+            if since < day:
+                generate("write_counts", workspace / "raw" / "counts" / f"to {day}.csv", [since, day], DETECTORS)
+            run(workspace)
+        rounds = [(first_run(full), night(one, day), night(ten, day)) for _ in range(repeats)]
+        names = ("first run of 2023", f"{day}, history from 2023", f"{day}, history from 2014")
+        for name, measured in zip(names, zip(*rounds, strict=True), strict=True):
+            show(name, measured)
+        shares = (statistics.median(turn[n][0] / turn[0][0] for turn in rounds) for n in (1, 2))
+        print("| as a share of the first run: {:.1%} and {:.1%} | | | |".format(*shares), flush=True)
 
 
 def huge(root: Path, repeats: int) -> None:
@@ -136,6 +159,7 @@ def growth(kind: str, writer: str, noun: str, size: int) -> Callable[[Path, int]
 SCENARIOS = {
     "year": year,
     "decade": decade,
+    "new-day": new_day,
     "huge": huge,
     "workbooks": growth("counts", "write_workbooks", "small workbooks", 5000),
     "plates": growth("parking", "write_plates", "plate sightings", 1_000_000),
