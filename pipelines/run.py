@@ -71,7 +71,7 @@ def _attempt(
         return RunResult()
 
     if progress:
-        progress(PLANNING, 0, 0)
+        progress(PLANNING, 0, 1)
     from roadstudy.pipelines.update import Update
 
     try:

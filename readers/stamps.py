@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.readers.values.clock import Times, seconds
-from roadstudy.readers.values.dates import DAY_S, dates_within
+from roadstudy.readers.values.dates import dates_within
 from roadstudy.readers.values.numbers import Floats
 from roadstudy.readers.values.stamp_parts import StampParts, stamp_parts
 from roadstudy.readers.values.text import Mask, Texts, clean
+from roadstudy.schemas.calendars import DAY_S, HOUR_S
 from roadstudy.schemas.errors import UnreadableUpload
 
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 
 NO_DATE = np.datetime64("1900-01-01", "us")
 """The day of times in a file that has no date."""
-_HOUR_S = 3600
 _NAT = np.datetime64("NaT", "us")
 
 
@@ -117,9 +117,7 @@ def _run_on(rows: "Rows", start: Floats, parts: StampParts, series: list[Any], p
     """Carry times on where 12:45 is followed by 1:00, or 23:45 by 0:00."""
     timed = ~np.isnan(start)
     known = start[timed]
-    half_day = (
-        bool(len(known)) and not parts.twelve_hour.any() and known.min() >= _HOUR_S and known.max() < 13 * _HOUR_S
-    )
+    half_day = bool(len(known)) and not parts.twelve_hour.any() and known.min() >= HOUR_S and known.max() < 13 * HOUR_S
     if not (half_day or past_midnight) or not (np.diff(known) < 0).any():
         return start
     groups = [np.asarray(part)[timed] for part in series] or [np.zeros(len(known))]
@@ -131,20 +129,20 @@ def _run_on(rows: "Rows", start: Floats, parts: StampParts, series: list[Any], p
     before = times.groupby(groups, dropna=False).shift().to_numpy()
     if half_day:
         first = times.groupby(groups, dropna=False).transform("first").to_numpy()
-        turns = (before >= 11 * _HOUR_S) & (known < 3 * _HOUR_S)
+        turns = (before >= 11 * HOUR_S) & (known < 3 * HOUR_S)
         # A morning count followed by an evening one: 8:45, then 4:00.
-        evening = (before - known >= 2 * _HOUR_S) & (first >= 6 * _HOUR_S) & (known <= first - _HOUR_S)
-        falls = running(before - known > _HOUR_S)
-        if falls.max() == 1 and (running((before > known) & ~(before - known > _HOUR_S)) <= 0.1 * len(known)).all():
-            turns |= evening & (known >= 2 * _HOUR_S) & (known < 6 * _HOUR_S)
+        evening = (before - known >= 2 * HOUR_S) & (first >= 6 * HOUR_S) & (known <= first - HOUR_S)
+        falls = running(before - known > HOUR_S)
+        if falls.max() == 1 and (running((before > known) & ~(before - known > HOUR_S)) <= 0.1 * len(known)).all():
+            turns |= evening & (known >= 2 * HOUR_S) & (known < 6 * HOUR_S)
         shift = running(turns) * (DAY_S // 2)
         if shift.any():
             # A day that starts at 12:00 and passes 12 again started at midnight.
             laps = pd.Series(shift).groupby(groups, dropna=False).transform("max").to_numpy()
-            shift -= np.where((first >= 12 * _HOUR_S) & (laps >= DAY_S), DAY_S // 2, 0)
+            shift -= np.where((first >= 12 * HOUR_S) & (laps >= DAY_S), DAY_S // 2, 0)
             rows.intake.note("times without am or pm were taken to run on into the afternoon, by their order")
     else:
-        shift = running(known + DAY_S - before <= 3 * _HOUR_S) * DAY_S
+        shift = running(known + DAY_S - before <= 3 * HOUR_S) * DAY_S
     carried = start.copy()
     carried[timed] += shift
     return carried

@@ -8,12 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Calendar = Literal["gregorian", "jalali"]
+HOUR_S, DAY_S = 3600, 86400
 _YEARS = {"gregorian": range(1800, 2301), "jalali": range(1179, 1680)}
+
+
+def day_numbers(times: ArrayLike) -> NDArray[np.int64]:
+    """Days since 1970 of each naive time or date."""
+    values = np.asarray(times)
+    if values.dtype == "datetime64[us]":
+        # Several times quicker than numpy's own cast.
+        return values.view(np.int64) // (DAY_S * 1_000_000)
+    return values.astype("datetime64[D]").view(np.int64)
 
 
 def month_number(times: ArrayLike, calendar: Calendar) -> NDArray[np.int64]:
     """`year * 12 + month - 1` of each naive time or date, so that consecutive months differ by one."""
-    days = _day_numbers(times)
+    days = day_numbers(times)
     if not len(days):
         return days
     first = days.min()
@@ -32,9 +42,8 @@ def month_start(numbers: ArrayLike, calendar: Calendar) -> NDArray[Any]:
     return np.asarray(_month_starts(calendar)[np.asarray(numbers) - _YEARS[calendar].start * 12])
 
 
-def is_last_of_month(days: NDArray[Any], calendar: Calendar) -> NDArray[np.bool_]:
-    dates = days.astype("datetime64[D]")
-    return np.asarray(month_start(month_number(dates, calendar) + 1, calendar) == dates + 1)
+def is_last_of_month(times: ArrayLike, calendar: Calendar) -> NDArray[np.bool_]:
+    return np.asarray(day_numbers(month_start(month_number(times, calendar) + 1, calendar)) == day_numbers(times) + 1)
 
 
 def days_in_month(times: ArrayLike, calendar: Calendar) -> NDArray[np.int64]:
@@ -49,7 +58,7 @@ def days_in_year(years: ArrayLike, calendar: Calendar) -> NDArray[np.int64]:
 
 def weekday(times: ArrayLike) -> NDArray[np.int64]:
     """Monday is 0."""
-    return (_day_numbers(times) + 3) % 7
+    return (day_numbers(times) + 3) % 7
 
 
 def from_jalali(year: int, month: int, day: int) -> datetime.date:
@@ -65,14 +74,6 @@ def to_jalali(date: datetime.date) -> tuple[int, int, int]:
 
     converted = jdatetime.date.fromgregorian(date=date)
     return converted.year, converted.month, converted.day
-
-
-def _day_numbers(times: ArrayLike) -> NDArray[np.int64]:
-    values = np.asarray(times)
-    if values.dtype == "datetime64[us]":
-        # Several times quicker than numpy's own cast.
-        return values.view(np.int64) // 86_400_000_000
-    return values.astype("datetime64[D]").view(np.int64)
 
 
 @cache

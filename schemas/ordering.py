@@ -41,7 +41,7 @@ def sort_order(codes: Integers) -> Integers | None:
 
 
 def sort_rows(frame: pd.DataFrame, key: Sequence[str]) -> pd.DataFrame:
-    order = sort_order(key_codes(frame, key))
+    order = None if _plainly_rising(frame, key) else sort_order(key_codes(frame, key))
     return (frame if order is None else frame.take(order)).reset_index(drop=True)
 
 
@@ -50,6 +50,29 @@ def repeated(codes: Integers) -> NDArray[np.bool_]:
     if _all_rise(codes):
         return np.zeros(len(codes), bool)
     return np.asarray(pd.Series(codes).duplicated(keep=False))
+
+
+def is_unique(frame: pd.DataFrame, key: Sequence[str]) -> bool:
+    return _plainly_rising(frame, key) or not repeated(key_codes(frame, key)).any()
+
+
+def _plainly_rising(frame: pd.DataFrame, key: Sequence[str]) -> bool:
+    """True only if each row's key is above the one before. Most frames come so, and this spares making their codes."""
+    tied = np.ones(max(len(frame) - 1, 0), bool)
+    for name in (name for name in key if name in frame):
+        column = frame[name].array
+        if isinstance(column, pd.Categorical) and column.categories.is_monotonic_increasing:
+            values = column.codes
+        elif column.dtype.kind == "M":
+            values = column.asi8
+        else:
+            return False
+        if (tied & (values[1:] < values[:-1])).any():
+            return False
+        tied &= values[1:] == values[:-1]
+        if not tied.any():
+            return True
+    return False
 
 
 def _all_rise(codes: Integers) -> bool:

@@ -13,7 +13,7 @@ from pandera.engines import pandas_engine
 
 from roadstudy.schemas.columns import Column, Table
 from roadstudy.schemas.frames import dtype_of
-from roadstudy.schemas.ordering import key_codes, repeated
+from roadstudy.schemas.ordering import is_unique
 
 # pandera keeps its configuration in a global that validating changes.
 _ONE_AT_A_TIME = threading.Lock()
@@ -66,7 +66,7 @@ def _schema(table: Table, present: tuple[str, ...], unique: bool) -> pandera_pan
         for column in table.columns
         if column.name in present or not column.nullable
     }
-    key_check = _check(lambda frame: not repeated(key_codes(frame, table.key)).any(), f"must be unique on {table.key}")
+    key_check = _check(lambda frame: is_unique(frame, table.key), f"must be unique on {table.key}")
     return pandera_pandas.DataFrameSchema(columns, [key_check] if unique else [], name=table.name)
 
 

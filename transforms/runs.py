@@ -19,19 +19,24 @@ def run_starts(*columns: NDArray[Any]) -> Integers:
     return np.flatnonzero(changed)
 
 
+def spread(starts: Integers, length: int, values: NDArray[Any] | None = None) -> NDArray[Any]:
+    """For each item, the value of its run, or the run's number."""
+    return np.repeat(np.arange(len(starts)) if values is None else values, np.diff(starts, append=length))
+
+
 def label_runs(frame: pd.DataFrame, names: Sequence[str], *more: NDArray[Any]) -> Integers:
     """`run_starts` of the named text columns, and of any more arrays."""
     columns = (frame[name].array for name in names)
     return run_starts(*(c.codes if isinstance(c, pd.Categorical) else pd.factorize(c)[0] for c in columns), *more)
 
 
-def look_up(numbers: Mapping[Any, int], *keys: Any) -> Integers:
+def numbers_of(numbers: Mapping[Any, int], *keys: Any) -> Integers:
     """The number of each row of keys, or -1. For some thousand rows it is far quicker than a `MultiIndex`."""
     return np.array([numbers.get(key, -1) for key in zip(*(key.tolist() for key in keys), strict=True)], np.int64)
 
 
 def numbered(*keys: Any) -> dict[Any, int]:
-    """Each row of keys with its position, for `look_up`."""
+    """Each row of keys with its position, for `numbers_of`."""
     return {key: row for row, key in enumerate(zip(*(key.tolist() for key in keys), strict=True))}
 
 

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from roadstudy.schemas.calendars import month_start, weekday, year_and_month
+from roadstudy.schemas.calendars import day_numbers, month_start, weekday, year_and_month
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL, HEAVY_CLASSES, NON_MOTOR_CLASSES, UNCLASSIFIED, UNKNOWN
-from roadstudy.transforms.runs import run_starts
-from roadstudy.transforms.screening.arrays import Array, day_numbers, spread
+from roadstudy.transforms.runs import run_starts, spread
+from roadstudy.transforms.screening.arrays import Array
 from roadstudy.transforms.volume.day_types import is_day_off
 
 PLACE = ["site_id", "direction"]

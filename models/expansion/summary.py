@@ -6,6 +6,7 @@ import pandas as pd
 from roadstudy.models.expansion.expand import FIGURES
 from roadstudy.models.expansion.panel import PLACE, Panel
 from roadstudy.schemas.vocabulary import ALL, BOTH, COMPASS, UNKNOWN
+from roadstudy.transforms.notes import notes_where
 
 
 def summarise(panel: Panel, expanded: pd.DataFrame, flags: pd.DataFrame) -> pd.DataFrame:
@@ -19,7 +20,8 @@ def summarise(panel: Panel, expanded: pd.DataFrame, flags: pd.DataFrame) -> pd.D
         totals = _from_parts(panel, figures)
         figures.loc[totals.index, totals.columns] = totals
     aadt = figures["aadt"]
-    notes = _joined(measured["note"], figures["note"], _flag_notes(measured, flags[flags["year"] == panel.year]))
+    remarks = (measured["note"], figures["note"], _flag_notes(measured, flags[flags["year"] == panel.year]))
+    notes = notes_where(measured.index, *((remark.fillna("") != "", remark) for remark in remarks))
     return measured.assign(
         **figures.drop(columns="note"), aaht=aadt / 24, k_factor=measured["dhv"] / aadt.where(aadt > 0), note=notes
     )
@@ -65,11 +67,3 @@ def _flag_notes(measured: pd.DataFrame, flags: pd.DataFrame) -> pd.Series:
     faults, warnings = counts["sum"].astype("str"), (counts["size"] - counts["sum"]).astype("str")
     notes = "quality_flags has " + faults + " fault(s) and " + warnings + " warning(s)"
     return notes.reindex(pd.MultiIndex.from_frame(measured[PLACE])).set_axis(measured.index)
-
-
-def _joined(*notes: pd.Series) -> pd.Series:
-    joined = pd.Series("", index=notes[0].index, dtype="str")
-    for note in notes:
-        text = note.astype("str").fillna("")
-        joined += (text + "; ").where(text != "", "")
-    return joined.str.removesuffix("; ").replace("", None)

@@ -15,7 +15,6 @@ Array = NDArray[Any]
 
 NO_TIME = np.iinfo(np.int64).min
 SECOND = 1_000_000
-HOUR_S, DAY_S = 3600, 86400
 NO_DATA_CODES = (9999, 32767, 65535, 99999, 999999, 9999999)
 FLAGS = ("clock_change", "imputed", "offset", "restricted")
 CLOCK_CHANGE, IMPUTED, OFFSET, RESTRICTED = (np.int8(1 << bit) for bit in range(len(FLAGS)))

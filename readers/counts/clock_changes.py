@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from roadstudy.readers.counts.cells import CLOCK_CHANGE, DAY_S, HOUR_S, NO_TIME, SECOND, Array, Cells, group_sum
+from roadstudy.readers.counts.cells import CLOCK_CHANGE, NO_TIME, SECOND, Array, Cells, group_sum
 from roadstudy.readers.values.clock import place
+from roadstudy.schemas.calendars import DAY_S, HOUR_S
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.source import Source
 

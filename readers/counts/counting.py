@@ -4,12 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from roadstudy.readers.counts.cells import HOUR_S, NO_DATA_CODES, NO_TIME, OFFSET, SECOND, Array, Cells, group_sum, join
+from roadstudy.readers.counts.cells import NO_DATA_CODES, NO_TIME, OFFSET, SECOND, Array, Cells, group_sum, join
 from roadstudy.readers.counts.clock_changes import Clock
 from roadstudy.readers.counts.intervals import close_at_midnight, infer_lengths, move_last_minute_labels
 from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.totals import settle_totals
 from roadstudy.readers.intake import Intake
+from roadstudy.schemas.calendars import HOUR_S
 from roadstudy.schemas.errors import UnreadableUpload
 
 _MOST_VEHICLES_PER_HOUR = 20_000

@@ -8,8 +8,9 @@ from itertools import chain, groupby, pairwise
 import numpy as np
 
 from roadstudy.readers.counts.facets import Heading, as_clock, heading_of
-from roadstudy.readers.values.dates import DAY_S, is_time
+from roadstudy.readers.values.dates import is_time
 from roadstudy.readers.values.text import Texts, key
+from roadstudy.schemas.calendars import DAY_S
 
 _NUMBERED = re.compile(r"([^\W\d]*[ _#]*)(\d{1,4})(?: ?h)?")
 _SLOTS_IN_A_DAY = (24, 48, 96, 144, 288)

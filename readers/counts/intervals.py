@@ -4,17 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from roadstudy.readers.counts.cells import (
-    DAY_S,
-    HOUR_S,
-    SECOND,
-    Array,
-    Cells,
-    constant,
-    group_ids,
-    group_sum,
-    stable_order,
-)
+from roadstudy.readers.counts.cells import SECOND, Array, Cells, constant, group_ids, group_sum, stable_order
+from roadstudy.schemas.calendars import DAY_S, HOUR_S
 
 _TIME_BITS = 40
 _SETTLED_RUN = 6

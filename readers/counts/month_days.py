@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from roadstudy.readers.counts.body import Body
-from roadstudy.readers.counts.cells import DAY_S, NO_TIME, SECOND, Array
+from roadstudy.readers.counts.cells import NO_TIME, SECOND, Array
 from roadstudy.readers.values.dates import dates_within, parse_day
 from roadstudy.readers.values.text import clean, shown
-from roadstudy.schemas.calendars import Calendar, month_number, month_start
+from roadstudy.schemas.calendars import DAY_S, Calendar, month_number, month_start
 from roadstudy.schemas.errors import UnreadableUpload
 
 _YEAR = re.compile(r"(?<!\d)(?:1[349]|20)\d\d(?!\d)")

@@ -3,13 +3,13 @@
 import numpy as np
 
 from roadstudy.readers.counts.body import Body
-from roadstudy.readers.counts.cells import DAY_S, NO_TIME, SECOND, Array
+from roadstudy.readers.counts.cells import NO_TIME, SECOND, Array
 from roadstudy.readers.counts.facets import Heading, with_year
 from roadstudy.readers.counts.month_days import days_of_month
 from roadstudy.readers.counts.timing import ANY_DAY, DAY, marks_ends, whole_length
 from roadstudy.readers.values.dates import is_date
 from roadstudy.readers.values.text import as_texts
-from roadstudy.schemas.calendars import year_and_month
+from roadstudy.schemas.calendars import DAY_S, year_and_month
 
 
 def starts_across(body: Body, headings: list[Heading]) -> tuple[Array, Array, bool]:

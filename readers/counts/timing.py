@@ -8,13 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadstudy.readers.counts.body import Body, faults, first_places
-from roadstudy.readers.counts.cells import DAY_S, HOUR_S, NO_TIME, SECOND, Array, group_ids
+from roadstudy.readers.counts.cells import NO_TIME, SECOND, Array, group_ids
 from roadstudy.readers.counts.facets import as_clock
 from roadstudy.readers.counts.month_days import dates_down
 from roadstudy.readers.stamps import Stamps
 from roadstudy.readers.values.dates import FIRST_YEAR, LAST_YEAR, is_date, parse_day, weekday_of
 from roadstudy.readers.values.numbers import duration_s
 from roadstudy.readers.values.text import as_texts, map_distinct, shown, words
+from roadstudy.schemas.calendars import DAY_S, HOUR_S
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.units import UNITS
 

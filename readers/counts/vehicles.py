@@ -7,23 +7,14 @@ import numpy as np
 
 from roadstudy.readers.counts import timing
 from roadstudy.readers.counts.body import Body
-from roadstudy.readers.counts.cells import (
-    CLOCK_CHANGE,
-    HOUR_S,
-    NO_TIME,
-    SECOND,
-    Array,
-    Cells,
-    join,
-    stable_order,
-)
+from roadstudy.readers.counts.cells import CLOCK_CHANGE, NO_TIME, SECOND, Array, Cells, join, stable_order
 from roadstudy.readers.counts.clock_changes import Clock
 from roadstudy.readers.counts.columns import COUNTED
 from roadstudy.readers.counts.remarks import Remarks
 from roadstudy.readers.counts.speed_values import read_speeds
 from roadstudy.readers.counts.streams import classes_of
 from roadstudy.readers.counts.unfold import across, refuse_cells, refuse_misshapen_lines
-from roadstudy.schemas.calendars import year_and_month
+from roadstudy.schemas.calendars import HOUR_S, year_and_month
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.source import Source

@@ -16,12 +16,12 @@ from roadstudy.readers.floating_car.run_sheets import reverse_of
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.values.numbers import Floats, duration_s
 from roadstudy.readers.values.text import Texts, map_distinct
+from roadstudy.schemas.calendars import DAY_S
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.floating_car import CHECKPOINT_TIMES, FASTEST_KMH
 from roadstudy.schemas.vocabulary import UNKNOWN
 
 Places = NDArray[np.intp]
-_DAY_S = 86400
 _DAYTIME_MINUTE = re.compile(r"(0?[5-9]|1\d|2[0-3]):[0-5]\d:00")
 
 
@@ -183,7 +183,7 @@ def _cumulative(rows: Rows, timing: str, run: pd.DataFrame) -> pd.DataFrame:
     if _starts_at_zero(clock):
         clock[0] = 0
     steps = np.diff(pd.Series(clock).ffill(), prepend=np.nan)
-    clock += _DAY_S * np.cumsum(steps < 3 * 3600 - _DAY_S)
+    clock += DAY_S * np.cumsum(steps < 3 * 3600 - DAY_S)
     run["clock"] = np.cumsum(clock) if timing == "segment_time_s" else clock
     first = run.iloc[0]
     under_way = 0 < 3600 * first["distance_km"] < FASTEST_KMH * clock[0] and clock[0] < 3600
@@ -211,7 +211,7 @@ def _in_order(clock: Floats) -> Any:
 
 def _start(rows: Rows, timing: str, first: pd.Series) -> Any:
     of_day = timing in ("time_s", "cell_s") and (abs(first["clock"]) >= 3600)
-    return first["date"] + pd.Timedelta(seconds=first["clock"] % _DAY_S) if of_day else pd.NaT
+    return first["date"] + pd.Timedelta(seconds=first["clock"] % DAY_S) if of_day else pd.NaT
 
 
 def _part_directions(passes: pd.DataFrame) -> None:

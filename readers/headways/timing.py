@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from roadstudy.readers.field_notes import clock_s, take_from_title
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.values.numbers import Floats
+from roadstudy.schemas.calendars import DAY_S
 from roadstudy.schemas.errors import UnreadableUpload
 
-_DAY_S = 86400
 _LATEST_FIRST_CROSSING_S = 20
 
 
@@ -51,7 +51,7 @@ def _frame_rate(rows: Rows) -> Floats:
 
 def past_midnight(times: Floats, cycles: NDArray[np.int64]) -> Floats:
     latest = pd.Series(times).groupby(cycles).transform("max").to_numpy()
-    return np.where((latest < _DAY_S) & (latest - times > _DAY_S - 3600), times + _DAY_S, times)
+    return np.where((latest < DAY_S) & (latest - times > DAY_S - 3600), times + DAY_S, times)
 
 
 def headways_s(rows: Rows, times: Floats, green: Floats, queues: NDArray[np.int64], positions: Floats) -> Floats:
@@ -68,7 +68,7 @@ def headways_s(rows: Rows, times: Floats, green: Floats, queues: NDArray[np.int6
     elif np.isnan(green).all():
         rows.intake.note("the first vehicles have no headway, since no column gives green_start or green_frame")
     headways = np.round(times - np.where(first, green, ahead), 6)
-    headways = np.where(headways < 3600 - _DAY_S, headways + _DAY_S, headways)
+    headways = np.where(headways < 3600 - DAY_S, headways + DAY_S, headways)
     name = "crossing_s" if "crossing_s" in rows else "frame"
     rows.refuse(~first & (headways < 0), name, "it crosses before the vehicle ahead of it")
     if (early := first & (headways < 0)).any():

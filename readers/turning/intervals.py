@@ -5,13 +5,12 @@ import pandas as pd
 
 from roadstudy.readers.rows import Rows
 from roadstudy.readers.values.clock import Times, seconds
-from roadstudy.readers.values.dates import DAY_S
 from roadstudy.readers.values.numbers import Floats
 from roadstudy.readers.values.text import Texts, words
+from roadstudy.schemas.calendars import DAY_S, HOUR_S
 from roadstudy.schemas.errors import UnreadableUpload
 
 _SECOND = np.timedelta64(1, "s")
-_HOUR_S = 3600
 _LEAST_OWN_STEPS = 3
 
 
@@ -50,7 +49,7 @@ def _usual_step(rows: Rows, sites: Texts, approaches: Texts, start: Times) -> Fl
     every = pd.DataFrame({"site": sites, "day": start.astype("datetime64[D]"), "start": start})
     times = every.dropna().drop_duplicates().sort_values(["site", "start"])
     times["step"] = times.groupby("site")["start"].diff().dt.total_seconds()
-    steps = times[times["step"] <= _HOUR_S]
+    steps = times[times["step"] <= HOUR_S]
     if steps.empty:
         raise UnreadableUpload(
             f"{rows.grid.place(rows.lines[0])}: the times do not show how long an interval is. Write them as "
@@ -70,6 +69,6 @@ def _own_step(every: pd.DataFrame) -> Floats:
     by = ["site", "day", "approach"]
     times = every.dropna().drop_duplicates().sort_values("start")
     steps = times.assign(step=times.groupby(by)["start"].diff().dt.total_seconds())
-    found = steps[steps["step"] <= _HOUR_S].groupby(by)["step"].agg(["min", "max", "size"])
+    found = steps[steps["step"] <= HOUR_S].groupby(by)["step"].agg(["min", "max", "size"])
     steady = found[(found["min"] == found["max"]) & (found["size"] >= _LEAST_OWN_STEPS)]
     return np.asarray(every[by].merge(steady.reset_index(), how="left")["min"], float)

@@ -7,9 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from roadstudy.readers.values.text import key, words
-from roadstudy.schemas.calendars import from_jalali
+from roadstudy.schemas.calendars import DAY_S, from_jalali
 
-DAY_S = 86400
 FIRST_YEAR, LAST_YEAR = 1930, 2099
 _JALALI_YEARS = range(1310, 1430)  # From 1430 it is more likely a lunar Hijri year.
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)

@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from roadstudy.readers.values.dates import DAY_S, Clock, excel_serial, parse_clock, split_stamp
+from roadstudy.readers.values.dates import Clock, excel_serial, parse_clock, split_stamp
 from roadstudy.readers.values.numbers import Floats, number
 from roadstudy.readers.values.text import Mask, Texts, distinct
+from roadstudy.schemas.calendars import DAY_S
 
 _MANY = 500
 _USUAL = (

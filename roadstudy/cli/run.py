@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     with shown_progress() as show:
 
         def progress(stage: str, done: int, total: int) -> None:
-            if stage == PLANNING:
+            if stage == PLANNING and arguments.direct:
                 reserve_memory(_UNPACKED * sum(file.stat().st_size for file in workspace.path.glob("lake/counts/*")))
             show(stage, done, total)
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from roadstudy.schemas.calendars import days_in_month, days_in_year, year_and_month
 from roadstudy.schemas.columns import Column, Table
 from roadstudy.schemas.frames import complete, conform
-from roadstudy.schemas.ordering import key_codes
+from roadstudy.schemas.ordering import is_unique, key_codes, sort_rows
 from roadstudy.schemas.settings import load_settings
 from roadstudy.schemas.source import load_source
 from roadstudy.schemas.validation import faulty_rows, validate
@@ -86,6 +86,16 @@ def test_every_type_survives_parquet(tmp_path):
 def test_row_codes_order_rows_as_tuples_do(tuples):
     codes = key_codes(pd.DataFrame(tuples, columns=list("wxyz")), list("wxyz"))
     assert np.unique(codes, return_inverse=True)[1].tolist() == [sorted(set(tuples)).index(row) for row in tuples]
+
+
+@settings(max_examples=100, derandomize=True, deadline=None)
+@given(st.lists(st.tuples(st.sampled_from("ab"), st.sampled_from("xy"), st.integers(0, 2)), max_size=5), st.booleans())
+def test_labels_and_times_are_sorted_and_found_unique_as_tuples_are(tuples, in_order):
+    tuples = sorted(tuples) if in_order else tuples
+    types = {"site": "category", "lane": pd.CategoricalDtype(["x", "y"]), "time": "datetime64[us]"}
+    frame = pd.DataFrame(tuples, columns=list(types)).astype(types)
+    assert is_unique(frame, list(types)) == (len(set(tuples)) == len(tuples))
+    assert list(sort_rows(frame, list(types)).astype({"time": "int64"}).itertuples(index=False)) == sorted(tuples)
 
 
 def test_the_jalali_calendar():

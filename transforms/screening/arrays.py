@@ -5,19 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roadstudy.transforms.runs import seconds
+from roadstudy.schemas.calendars import DAY_S, HOUR_S
 
 Array = NDArray[Any]
-HOUR, DAY = 3600, 86400
-
-
-def day_numbers(dates: Any) -> Array:
-    return seconds(dates) // DAY
-
-
-def spread(starts: Array, length: int, values: Array | None = None) -> Array:
-    """For each item, the value of its run, or the run's number."""
-    return np.repeat(np.arange(len(starts)) if values is None else values, np.diff(starts, append=length))
+HOUR, DAY = HOUR_S, DAY_S
 
 
 def ranges(first: Array, sizes: Array) -> Array:

@@ -3,18 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from roadstudy.schemas.calendars import day_numbers
 from roadstudy.schemas.quality import HOUR_COLUMNS
 from roadstudy.schemas.settings import Settings
-from roadstudy.transforms.runs import run_starts
-from roadstudy.transforms.screening.arrays import (
-    DAY,
-    HOUR,
-    Array,
-    day_numbers,
-    divide,
-    group_medians,
-    spread,
-)
+from roadstudy.transforms.runs import run_starts, spread
+from roadstudy.transforms.screening.arrays import DAY, HOUR, Array, divide, group_medians
 from roadstudy.transforms.screening.flags import Found, describe, flag
 from roadstudy.transforms.screening.history import History, Spells
 from roadstudy.transforms.screening.months import SHORT_COUNT_DAYS

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from roadstudy.schemas.calendars import day_numbers
 from roadstudy.schemas.vocabulary import ALL
-from roadstudy.transforms.runs import label_runs, look_up, numbered, run_starts
-from roadstudy.transforms.screening.arrays import DAY, Array, day_numbers, ranges, spread
+from roadstudy.transforms.runs import label_runs, numbered, numbers_of, run_starts, spread
+from roadstudy.transforms.screening.arrays import DAY, Array, ranges
 from roadstudy.transforms.screening.flags import PLACE, Found, flag
 
 _USABLE_SHARE = 0.8
@@ -22,7 +23,7 @@ class History:
         key = (site << 24) + direction
         starts = run_starts(key)
         _, first, row = np.unique(key[starts], return_index=True, return_inverse=True)
-        row = np.repeat(row, np.diff(starts, append=len(key)))
+        row = spread(starts, len(key), row)
         self.labels = channel_days[PLACE].iloc[starts[first]].astype("str").reset_index(drop=True)
         self.site = np.unique(site[starts[first]], return_inverse=True)[1]
         day = day_numbers(channel_days["date"])
@@ -52,7 +53,7 @@ class History:
     def rows_of(self, places: pd.DataFrame) -> Array:
         """-1 for a direction without counts."""
         starts = label_runs(places, PLACE)
-        return spread(starts, len(places), look_up(self._rows, *(places[name].array[starts] for name in PLACE)))
+        return spread(starts, len(places), numbers_of(self._rows, *(places[name].array[starts] for name in PLACE)))
 
     def days_of(self, flags: pd.DataFrame, *, whole: bool) -> Array:
         """The days that these flags touch, or cover from midnight to midnight."""

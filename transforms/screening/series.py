@@ -8,8 +8,8 @@ import pandas as pd
 
 from roadstudy.schemas.calendars import Calendar, month_number
 from roadstudy.schemas.vocabulary import ALL
-from roadstudy.transforms.runs import run_starts, seconds
-from roadstudy.transforms.screening.arrays import DAY, HOUR, Array, divide, ranges, spread
+from roadstudy.transforms.runs import run_starts, seconds, spread
+from roadstudy.transforms.screening.arrays import DAY, HOUR, Array, divide, ranges
 
 LONGEST_INTERVAL_S = 5400
 """Longer intervals say nothing about an hour. Some counters' hours run a few minutes over."""

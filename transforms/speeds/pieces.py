@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from roadstudy.schemas.calendars import DAY_S
 from roadstudy.transforms.speeds.distribution import EPSILON_KMH
 
 STREAM = ["site_id", "study", "direction", "lane", "vehicle_class"]
@@ -13,7 +14,6 @@ Ints = NDArray[np.int64]
 
 # Each survey gets its own stretch of one line of seconds, so that one search serves all. Its first second is "undated".
 _SURVEY_S = 2**39
-_DAY_S = 86400
 _CLOCK_CHANGE_DAYS_S = (82800, 90000)
 
 
@@ -56,15 +56,15 @@ def numbered(frame: pd.DataFrame, columns: list[str]) -> tuple[Ints, pd.DataFram
 
 def _on_the_line(times: pd.Series, origins: Ints) -> Ints:
     seconds = times.to_numpy("datetime64[s]").view(np.int64)
-    return origins + np.where(times.notna(), seconds + _SURVEY_S // 2 // _DAY_S * _DAY_S, 0)
+    return origins + np.where(times.notna(), seconds + _SURVEY_S // 2 // DAY_S * DAY_S, 0)
 
 
 def _bin_pieces(bins: pd.DataFrame, stream: Ints, origins: Ints) -> tuple[Ints, pd.DataFrame]:
     start = _on_the_line(bins["start_local"], origins[stream])
-    time_of_day = start % _SURVEY_S % _DAY_S
+    time_of_day = start % _SURVEY_S % DAY_S
     length = bins["interval_s"].to_numpy(np.int64, na_value=0)
     to_midnight = (length == 0) | (np.isin(length, _CLOCK_CHANGE_DAYS_S) & (time_of_day == 0))
-    length = np.where(bins["start_local"].isna(), 1, np.where(to_midnight, _DAY_S - time_of_day, length))
+    length = np.where(bins["start_local"].isna(), 1, np.where(to_midnight, DAY_S - time_of_day, length))
     rows = pd.DataFrame({"stream": stream, "start": start, "length": length})
     rows["scheme"] = _rival_schemes(bins, numbered(rows, list(rows))[0])
     of_bin, pieces = numbered(rows, list(rows))

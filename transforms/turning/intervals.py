@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from roadstudy.schemas.calendars import HOUR_S
 from roadstudy.schemas.vocabulary import NON_MOTOR_CLASSES
 
 INTERVAL = ["site_id", "start_utc", "start_local", "interval_s"]
-_HOUR_S = 3600
 _BUSY_VPH = 60
 """Beside this flow, an hour without a vehicle on any approach is not chance."""
 _LIGHT_PER_INTERVAL = 3
@@ -74,13 +74,13 @@ def _uncounted(intervals: pd.DataFrame, follows: pd.Series) -> pd.Series:
     """The hours between peak-period counts, which counting boards fill with zeros."""
     zero = intervals["vehicles"] == 0
     run = (~follows | (zero != zero.shift())).cumsum()
-    flow = intervals["vehicles"] * _HOUR_S / intervals["interval_s"]
+    flow = intervals["vehicles"] * HOUR_S / intervals["interval_s"]
     beside = pd.concat([flow.shift().where(follows), flow.shift(-1).where(follows.shift(-1, fill_value=False))], axis=1)
     busiest = beside.max(axis=1).groupby(run).transform("max")
     nothing_beside = ~(busiest > 0)
     return (
         zero
-        & (intervals["interval_s"].groupby(run).transform("sum") >= _HOUR_S)
+        & (intervals["interval_s"].groupby(run).transform("sum") >= HOUR_S)
         & ((busiest >= _BUSY_VPH) | nothing_beside)
     )
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from roadstudy.schemas.calendars import DAY_S, HOUR_S
 from roadstudy.schemas.ordering import Integers
 from roadstudy.transforms.runs import local_times
-from roadstudy.transforms.volume.peak_windows import DAY_S, HOUR_S
 from roadstudy.transforms.volume.streams import Flags, Floats, Slots, Streams, same_time, site_totals
 
 _METHODS = ("none", "time_of_day_profile", "pro_rata")

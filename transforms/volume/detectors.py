@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from roadstudy.schemas.calendars import HOUR_S
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import DETECTOR_INTERVALS
 from roadstudy.transforms.runs import Groups, seconds
 from roadstudy.transforms.volume.formulas import density_from_occupancy
 from roadstudy.transforms.volume.intervals import is_excluded
-from roadstudy.transforms.volume.peak_windows import HOUR_S
 from roadstudy.transforms.volume.streams import Streams
 
 _METHODS = ("flow_over_speed", "occupancy")

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from roadstudy.transforms.volume.peak_windows import HOUR_S, find_peaks
+from roadstudy.schemas.calendars import HOUR_S
+from roadstudy.transforms.volume.peak_windows import find_peaks
 
 Number = TypeVar("Number", float, NDArray[Any])
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from roadstudy.schemas.calendars import DAY_S
 from roadstudy.schemas.ordering import Integers
 from roadstudy.schemas.vocabulary import NON_MOTOR_CLASSES, UNKNOWN
 from roadstudy.transforms.runs import Groups, seconds
-from roadstudy.transforms.volume.peak_windows import DAY_S
 from roadstudy.transforms.volume.streams import Flags, Floats, Slots, Streams, same_time
 
 # A class that averages this many vehicles in an interval is missing, and not zero, when it has no row.

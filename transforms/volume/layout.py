@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from roadstudy.schemas.calendars import is_last_of_month, month_number, month_start, year_and_month
+from roadstudy.schemas.calendars import day_numbers, is_last_of_month, month_number, month_start, year_and_month
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import BOTH, COMPASS, UNKNOWN
 from roadstudy.schemas.volume import COUNT_LAYOUT, EXPECTED_LAYOUT, MONTH_CLOSINGS, MONTH_OPENINGS
-from roadstudy.transforms.runs import Groups, run_starts
+from roadstudy.transforms.runs import Groups, label_runs, spread
 from roadstudy.transforms.volume.intervals import motor_rows
 
 _OPPOSITE = dict(zip(COMPASS, COMPASS[4:] + COMPASS[:4], strict=True))
@@ -16,8 +16,8 @@ _OPPOSITE = dict(zip(COMPASS, COMPASS[4:] + COMPASS[:4], strict=True))
 def count_layout(counts: pd.DataFrame, settings: Settings) -> dict[str, pd.DataFrame]:
     counts = motor_rows(counts)
     local = counts["start_local"].to_numpy()
-    day = local.astype("datetime64[D]")
-    firsts = run_starts(*(counts[name].array.codes for name in ("site_id", "direction", "lane")), day)
+    day = day_numbers(local).view("datetime64[D]")
+    firsts = label_runs(counts, ["site_id", "direction", "lane"], day)
     seen = counts[["site_id", "direction", "lane"]].take(firsts).assign(date=day[firsts])
     seen = seen.take(Groups.of(seen, list(seen)).first_rows)
 
@@ -27,13 +27,15 @@ def count_layout(counts: pd.DataFrame, settings: Settings) -> dict[str, pd.DataF
     months = Groups.of(layout, COUNT_LAYOUT.key)
     layout = layout.take(months.first_rows).assign(lanes=months.max(layout["lanes"]))
 
-    early = np.flatnonzero(local - day < np.timedelta64(1, "h"))
-    opening = early[day[early] == month_start(month_number(day[early], settings.calendar), settings.calendar)]
-    closing = np.repeat(is_last_of_month(day[firsts], settings.calendar), np.diff(firsts, append=len(day)))
+    first_day, closing = (
+        np.flatnonzero(spread(firsts, len(day), is_last_of_month(day[firsts] - back, settings.calendar)))
+        for back in (1, 0)
+    )
+    opening = first_day[local[first_day] - day[first_day] < np.timedelta64(1, "h")]
     return {
         COUNT_LAYOUT.name: layout[list(COUNT_LAYOUT.names)],
         MONTH_OPENINGS.name: counts[list(MONTH_OPENINGS.names)].take(opening),
-        MONTH_CLOSINGS.name: counts[list(MONTH_CLOSINGS.names)].take(np.flatnonzero(closing)),
+        MONTH_CLOSINGS.name: counts[list(MONTH_CLOSINGS.names)].take(closing),
     }
 
 

@@ -5,10 +5,10 @@ They are kept apart from the month's other peaks, so that the first day of a mon
 
 import pandas as pd
 
+from roadstudy.schemas.calendars import HOUR_S
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import PEAK_HOURS
 from roadstudy.transforms.volume.intervals import across_lanes, lane_intervals
-from roadstudy.transforms.volume.peak_windows import HOUR_S
 from roadstudy.transforms.volume.peaks import peak_hours
 from roadstudy.transforms.volume.streams import Slots, Streams
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from roadstudy.schemas.calendars import is_last_of_month
+from roadstudy.schemas.calendars import HOUR_S, is_last_of_month
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.volume import CLASS_DAILY, DETECTOR_INTERVALS, PEAK_HOURS, VOLUME_DAILY, VOLUME_HOURLY
 from roadstudy.transforms.runs import local_times, utc_times
@@ -12,7 +12,6 @@ from roadstudy.transforms.volume.days import coverage, daily_volumes, is_complet
 from roadstudy.transforms.volume.detectors import detector_intervals
 from roadstudy.transforms.volume.intervals import across_lanes, lane_intervals, motor_rows
 from roadstudy.transforms.volume.month_figures import month_figures
-from roadstudy.transforms.volume.peak_windows import HOUR_S
 from roadstudy.transforms.volume.peaks import peak_hours
 from roadstudy.transforms.volume.streams import Floats, Slots, Streams, same_time, site_totals
 
@@ -51,7 +50,7 @@ def volumes(
     return {
         VOLUME_HOURLY.name: hourly,
         VOLUME_DAILY.name: daily,
-        PEAK_HOURS.name: peaks[~is_last_of_month(peaks["date"].to_numpy(), settings.calendar)],
+        PEAK_HOURS.name: peaks[~is_last_of_month(peaks["date"], settings.calendar)],
         DETECTOR_INTERVALS.name: detector_intervals(counts, streams, exclusions, sites, settings),
         **classes,
         **month_figures(hours, heavier_share, daily, streams, settings),

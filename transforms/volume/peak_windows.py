@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from roadstudy.schemas.calendars import DAY_S, HOUR_S
 from roadstudy.schemas.ordering import Integers, key_codes, sort_order
 from roadstudy.transforms.runs import local_times, run_starts, seconds, utc_times
 
-HOUR_S, DAY_S = 3600, 86400
 _QUARTER_ENDS_S = np.array([900, 1800, 2700, 3600])
 _PERIODS = ("am", "day", "pm")
 

@@ -11,7 +11,7 @@ from roadstudy.schemas.calendars import Calendar, month_number, month_start
 from roadstudy.schemas.frames import as_labels
 from roadstudy.schemas.ordering import Integers
 from roadstudy.schemas.vocabulary import ALL, BOTH, UNKNOWN
-from roadstudy.transforms.runs import Groups, label_runs, look_up
+from roadstudy.transforms.runs import Groups, label_runs, numbers_of, spread
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -44,8 +44,8 @@ class Streams:
         """The stream of each row with a `site_id`, `direction` and `start_local`, or -1."""
         month = month_number(rows["start_local"], self._calendar) - months_back
         starts = label_runs(rows, _PLACE, month)
-        found = look_up(self._numbers, month[starts], *(rows[name].array[starts] for name in _PLACE))
-        return np.repeat(found, np.diff(starts, append=len(rows)))
+        found = numbers_of(self._numbers, month[starts], *(rows[name].array[starts] for name in _PLACE))
+        return spread(starts, len(rows), found)
 
     def frame(self, stream: Integers, **columns: Any) -> pd.DataFrame:
         """A frame that begins with the `site_id` and `direction` of each stream."""
