@@ -20,7 +20,7 @@ def first_faults(quarantine_files: Sequence[Path], uploads: Collection[str]) -> 
 
 
 def ledger_row(path: str, record: UploadRecord, first_fault: str = "") -> UploadResult:
-    accepted, duplicate, quarantined, derived = (sum(t[slot] for t in record.tallies.values()) for slot in range(4))
+    accepted, duplicate, quarantined, derived = map(sum, zip((0, 0, 0, 0), *record.tallies.values(), strict=True))
     notes = record.notes[:_MOST_NOTES]
     if len(record.notes) > _MOST_NOTES:
         notes.append(f"{len(record.notes) - _MOST_NOTES} more notes: see `roadstudy check`")

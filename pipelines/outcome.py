@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from roadstudy.store.manifest import Manifest
+
 
 @dataclass(frozen=True)
 class Request:
@@ -71,6 +73,13 @@ class RunResult:
             else "Nothing to do: the tables are up to date."
         )
         return "\n".join(printable(line) for line in lines)
+
+
+def earlier_rejections(manifest: Manifest, rejected_now: int) -> list[str]:
+    """A warning, if uploads that an earlier run rejected are still there."""
+    uploads = manifest.uploads.values()
+    earlier = sum(bool(u.rejection) and u.present and not u.withdrawn for u in uploads) - rejected_now
+    return [f"Still rejected from earlier runs: {counted(earlier, 'upload')}. See `roadstudy status`."] * (earlier > 0)
 
 
 def counted(number: int, noun: str) -> str:

@@ -109,9 +109,8 @@ def _uploads_found(folders: Folders, settings: Settings, now: Snapshot) -> Itera
     recipes = {name: _recipe(kind, folders, settings) for name, kind in kinds.items()}
     settings_files = {folders.root / file for file in now.raw if file.endswith(".toml")}
     sources: dict[tuple[Path, ...], tuple[Source, str, str]] = {}
-    for file, signed in sorted(now.raw.items()):
-        if file.endswith(".toml"):
-            continue
+
+    def how_to_read(file: str) -> tuple[str, str, Source, str]:
         path = folders.root / file
         folder = file.split("/")[1] if file.count("/") > 1 else ""
         kind = folder.lower() if folder.lower() in kinds else folder
@@ -122,7 +121,19 @@ def _uploads_found(folders: Folders, settings: Settings, now: Snapshot) -> Itera
         if kind not in kinds:
             rejection = f"it is not in the folder of a survey kind.{did_you_mean(kind, kinds)} "
             rejection += f"Move it to raw/<kind>/, one of: {', '.join(sorted(kinds))}."
-        yield PlannedRead(file, kind, signed, digest(recipes.get(kind), source_digest, rejection), source, rejection)
+        return kind, digest(recipes.get(kind), source_digest, rejection), source, rejection
+
+    # Years of nightly files are gone through on every run, and those of one folder are mostly read alike.
+    ways: dict[str, tuple[str, str, Source, str]] = {}
+    for file, signed in sorted(now.raw.items()):
+        if file.endswith(".toml"):
+            continue
+        has_own_settings = f"{file}.toml" in now.raw or f"{file.rpartition('.')[0]}.toml" in now.raw
+        alike = file if has_own_settings else file.rpartition("/")[0]
+        if alike not in ways:
+            ways[alike] = how_to_read(file)
+        kind, recipe, source, rejection = ways[alike]
+        yield PlannedRead(file, kind, signed, recipe, source, rejection)
 
 
 def _recipe(kind: Kind, folders: Folders, settings: Settings) -> str:

@@ -8,7 +8,7 @@ from roadstudy.pipelines import history, scan, webhook
 from roadstudy.pipelines.executors import PLANNING, Executor, Job, Progress, T
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.lock import exclusive
-from roadstudy.pipelines.outcome import Request, RunResult, counted
+from roadstudy.pipelines.outcome import Request, RunResult, earlier_rejections
 from roadstudy.schemas.errors import RoadstudyError
 
 
@@ -42,7 +42,6 @@ def _locked_run(
             raise failure from error
         if result is not None:
             history.record(folders, started, result)
-            _mention_earlier_rejections(folders, result)
             if request.report:
                 _refresh_report(folders, result)
             webhook.notify(folders, result)
@@ -68,7 +67,7 @@ def _attempt(
         and now.same_files(seen)
         and folders.key_file.exists()
     ):
-        return RunResult()
+        return RunResult(warnings=earlier_rejections(folders.lake.manifest(), 0))
 
     if progress:
         progress(PLANNING, 0, 1)
@@ -92,15 +91,6 @@ def _explained(error: Exception, folders: Folders) -> Exception:
             "Check the disk's free space and permissions; the next run takes up the work."
         )
     return error
-
-
-def _mention_earlier_rejections(folders: Folders, result: RunResult) -> None:
-    uploads = folders.lake.manifest().uploads.values()
-    earlier = sum(bool(u.rejection) and u.present and not u.withdrawn for u in uploads) - len(result.rejected)
-    if earlier > 0:
-        result.warnings.append(
-            f"Still rejected from earlier runs: {counted(earlier, 'upload')}. See `roadstudy status`."
-        )
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -34,11 +34,11 @@ class Snapshot:
 
 def look(folders: Folders) -> Snapshot:
     context = digest(str(folders.root), signature(folders.settings_file), _program())
-    return Snapshot(dict(_walk(folders.raw, "raw", set())), look_at_lake(folders), context)
+    return Snapshot(_walk(folders.raw, "raw", set()), look_at_lake(folders), context)
 
 
 def look_at_lake(folders: Folders) -> dict[str, str]:
-    return dict(_walk(folders.lake.folder, "lake", set()))
+    return _walk(folders.lake.folder, "lake", set())
 
 
 def recall(folders: Folders) -> Snapshot:
@@ -78,24 +78,26 @@ def _open_for_writing(root: Path, names: Iterable[str]) -> set[str]:
     return found
 
 
-def _walk(folder: Path, name: str, above: set[Path]) -> Iterator[tuple[str, str]]:
-    if not folder.is_dir() or folder.resolve() in above:
-        return
+def _walk(folder: Path, name: str, above: set[Path]) -> dict[str, str]:
+    """`above` holds the folders that lead here, so that a link back to one is not followed."""
+    if not folder.is_dir() or (place := folder.resolve()) in above:
+        return {}
     try:
         listing = os.scandir(folder)
     except PermissionError:
         # Listed as an upload, it is rejected with the reason, and the rest goes on.
-        yield name, signature(folder)
-        return
+        return {name: signature(folder)}
+    found: dict[str, str] = {}
     with listing as entries:
         for entry in entries:
             lowered = entry.name.lower()
             if lowered.startswith((".", "~$")) or lowered in _NOT_UPLOADS or lowered.endswith(_UNFINISHED):
                 continue
             if entry.is_dir():
-                yield from _walk(Path(entry.path), f"{name}/{entry.name}", {*above, folder.resolve()})
+                found |= _walk(Path(entry.path), f"{name}/{entry.name}", {*above, place})
             elif entry.is_file() and (signed := signature(entry)):
-                yield f"{name}/{entry.name}", signed
+                found[f"{name}/{entry.name}"] = signed
+    return found
 
 
 def _program() -> list[str]:

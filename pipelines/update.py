@@ -7,7 +7,7 @@ from roadstudy.pipelines.draft import Draft
 from roadstudy.pipelines.executors import Executor
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.ledger import first_faults, ledger_row
-from roadstudy.pipelines.outcome import Request, RunResult
+from roadstudy.pipelines.outcome import Request, RunResult, earlier_rejections
 from roadstudy.pipelines.plan import make_plan, shape_of, unused_settings_files
 from roadstudy.pipelines.registry import registry
 from roadstudy.pipelines.results import Results
@@ -44,6 +44,7 @@ class Update:
                 return None
             self._work(executor, results)
         self._finish()
+        self._result.warnings += earlier_rejections(self._draft.manifest, len(self._result.rejected))
         return self._result
 
     def _work(self, executor: Executor, results: Results) -> None:

@@ -1,6 +1,7 @@
 """What a run redoes, and what it keeps, when uploads, settings or methods change."""
 
 import os
+import random
 import shutil
 import threading
 import time
@@ -12,6 +13,7 @@ from lake_checks import HEADER, assert_same_tables, lake_files, put, rewritten, 
 
 from roadstudy import Workspace
 from roadstudy.cli import main
+from roadstudy.models.expansion import backtest
 from roadstudy.pipelines import computing, scan
 from roadstudy.pipelines.registry import registry
 
@@ -62,6 +64,31 @@ def test_the_first_day_of_a_month_redoes_only_the_last_peak_of_the_month_before(
     workspace.run(direct=True)
     assert [label for label in labels if "2024-05" in label] == ["month_end_peaks 2024-05"]
     assert rows(workspace, peaks) == [(30, 22, 0, 4), (31, 23, 15, 200)]
+
+
+def test_a_year_in_progress_uses_the_stored_back_test_of_the_year_before(make_workspace, monkeypatch):
+    rng = random.Random(1)
+    stations = {
+        f"counts/{site}.csv": sheet([rng.randrange(950, 1050) for _ in range(365)], "2023-01-01", 1440, f"{site},N")
+        for site in "ABC"
+    }
+    workspace = make_workspace(stations)
+    workspace.run(direct=True)
+    monkeypatch.setattr(backtest.Trials, "errors", lambda *_: 1 / 0)
+    put(workspace, "counts/short.csv", sheet([2000] * 7, "2024-03-04", 1440, "D,N"))
+    assert workspace.run(direct=True).failures == []
+    [(low, aadt, high)] = rows(
+        workspace, "select aadt_low, aadt, aadt_high from volume_summary where site_id = 'D' and direction = 'N'"
+    )
+    assert 1800 < low < aadt < high < 2200
+
+
+def test_settings_of_one_file_leave_its_neighbours_alone(make_workspace):
+    files = {f"speeds/{name}.csv": f"site_id,speed\n{name},50\n" for name in "abcd"}
+    own = dict.fromkeys(("speeds/a.toml", "speeds/c.csv.toml"), 'speed_unit = "ms"')
+    workspace = make_workspace(files | own)
+    workspace.run(direct=True)
+    assert rows(workspace, "select speed_kmh from spot_speeds order by site_id") == [(180,), (50,), (180,), (50,)]
 
 
 def test_a_changed_file_replaces_its_rows_even_with_its_size_and_date_kept(workspace):
