@@ -71,12 +71,12 @@ def copy_tables(source: Path, target: Path) -> None:
         shutil.copytree(source / name, target / name, copy_function=copy)
 
 
-def night(root: Path, day: str) -> tuple[float, float]:
+def night(root: Path, day: str, detectors: int = DETECTORS) -> tuple[float, float]:
     """A run with one new day, which leaves the workspace as it found it."""
     folder, saved = root / "raw" / "counts", root.parent / "saved"
     copy_tables(root, saved)
     run(root)
-    generate("write_days", folder, day, 1, DETECTORS)
+    generate("write_days", folder, day, 1, detectors)
     measured = run(root)
     (folder / f"{day}.csv").unlink()
     copy_tables(saved, root)
@@ -131,6 +131,9 @@ def new_day(root: Path, repeats: int) -> None:
 def huge(root: Path, repeats: int) -> None:
     rows = generate("write_months", root / "raw" / "counts", "2023-01", 12, 10 * DETECTORS, one_file=True)
     report(f"3,000 detectors, one file, {rows:,} rows", lambda: first_run(root), 1)
+    generate("write_counts", root / "raw" / "counts" / "january.csv", ["2024-01-01", "2024-01-30"], 10 * DETECTORS)
+    run(root)
+    report("3,000 detectors: 2024-01-30", lambda: night(root, "2024-01-30", 10 * DETECTORS), repeats)
 
 
 def nights(root: Path, repeats: int) -> None:
