@@ -103,9 +103,20 @@ def year(root: Path, repeats: int) -> None:
     report("one site's query", lambda: one_site_query(root), repeats)
 
 
+def against_a_year(name: str, root: Path) -> None:
+    """A first run between two of the `year` case, since the machine's speed drifts."""
+    small = generate("new_workspace", root.parent / "year")
+    generate("write_months", small / "raw" / "counts", "2023-01", 12, DETECTORS)
+    before, large, after = first_run(small), first_run(root), first_run(small)
+    show(name, [large])
+    print(
+        f"| {2 * large[0] / (before[0] + after[0]):.1f} times the year's {before[0]:.1f} and {after[0]:.1f} s | | | |"
+    )
+
+
 def decade(root: Path, repeats: int) -> None:
     rows = generate("write_months", root / "raw" / "counts", "2014-01", 120, DETECTORS)
-    report(f"ten years, 120 files, {rows:,} rows", lambda: first_run(root), 1)
+    against_a_year(f"ten years, 120 files, {rows:,} rows", root)
     report("ten years: nothing new", lambda: run(root), repeats)
     report("ten years: one site's query", lambda: one_site_query(root), repeats)
 
@@ -130,7 +141,7 @@ def new_day(root: Path, repeats: int) -> None:
 
 def huge(root: Path, repeats: int) -> None:
     rows = generate("write_months", root / "raw" / "counts", "2023-01", 12, 10 * DETECTORS, one_file=True)
-    report(f"3,000 detectors, one file, {rows:,} rows", lambda: first_run(root), 1)
+    against_a_year(f"3,000 detectors, one file, {rows:,} rows", root)
     generate("write_counts", root / "raw" / "counts" / "january.csv", ["2024-01-01", "2024-01-30"], 10 * DETECTORS)
     run(root)
     report("3,000 detectors: 2024-01-30", lambda: night(root, "2024-01-30", 10 * DETECTORS), repeats)
