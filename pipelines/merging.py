@@ -21,7 +21,7 @@ from roadstudy.schemas.ledger import CONFLICT, DUPLICATE, MERGED, QUARANTINE, as
 from roadstudy.schemas.ordering import key_codes
 from roadstudy.store.manifest import Part
 from roadstudy.store.parquet import read_parts, site_rows
-from roadstudy.store.spool import spool, unspool
+from roadstudy.store.spool import spool, spooled_site_rows, unspool
 from roadstudy.transforms.reconcile.repeats import Settled, is_derived
 from roadstudy.transforms.runs import Groups, label_runs
 
@@ -98,14 +98,17 @@ class MergeJob:
         if files.rows <= BATCH_ROWS or "site_id" not in table.key:
             yield self.periods, None
             return
-        waiting = (*files.spooled, *files.carried)
-        counts = [unspool(path, ["site_id"])["site_id"].value_counts().rename(str) for path in waiting]
-        sizes = pd.concat([site_rows([*files.kept, *files.aside]), *counts]).groupby(level=0).sum()
+        waiting = {path: spooled_site_rows(path) for path in (*files.spooled, *files.carried)}
+        sizes = pd.concat([site_rows([*files.kept, *files.aside]), *waiting.values()]).groupby(level=0).sum()
         ranges = list(batches(sizes[sizes > 0].index, sizes.get, BATCH_ROWS))
-        spooled, carried = (_divide(paths, ranges, self.staging) for paths in (files.spooled, files.carried))
+        spooled, carried = (
+            _divide({path: waiting[path].index for path in paths}, ranges, self.staging)
+            for paths in (files.spooled, files.carried)
+        )
         for number, sites in enumerate(ranges):
             yield (files._replace(spooled=tuple(spooled[number]), carried=tuple(carried[number])),), sites
-            for path in (*spooled[number], *carried[number]):
+            # The job's own inputs stay, in case it is run again.
+            for path in {*spooled[number], *carried[number]} - waiting.keys():
                 path.unlink()
 
     def _rows(self, table: Table, files: PeriodFiles, sites: list[str] | None) -> pd.DataFrame:
@@ -185,10 +188,15 @@ def _distinct(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     return rows.take(label_runs(rows, list(rows))).drop_duplicates()
 
 
-def _divide(paths: tuple[Path, ...], ranges: list[list[str]], staging: Path) -> dict[int, list[Path]]:
+def _divide(sites_in: Mapping[Path, pd.Index], ranges: list[list[str]], staging: Path) -> dict[int, list[Path]]:
+    """The spooled files of each range. Only a file with sites of several ranges is written again."""
     firsts = pd.Index([sites[0] for sites in ranges], dtype="str")
     divided = defaultdict(list)
-    for path in paths:
+    for path, present in sites_in.items():
+        first, last = firsts.searchsorted([present.min(), present.max()], side="right") - 1
+        if first == last:
+            divided[int(first)].append(path)
+            continue
         rows = unspool(path)
         sites = pd.Categorical(rows["site_id"])
         numbers = (firsts.searchsorted(sites.categories, side="right") - 1)[sites.codes]

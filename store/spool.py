@@ -1,6 +1,5 @@
 """Rows that have been read and wait, on disk, to be merged into their period."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -17,7 +16,16 @@ def spool(frame: pd.DataFrame, folder: Path) -> Path:
     return path
 
 
-def unspool(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:
+def unspool(path: Path) -> pd.DataFrame:
+    return _mapped(path).to_pandas(split_blocks=True, use_threads=False)
+
+
+def spooled_site_rows(path: Path) -> pd.Series:
+    """How many rows each site has in the file."""
+    sites, rows = _mapped(path)["site_id"].value_counts().flatten()
+    return pd.Series(rows.to_numpy(), pd.Index(sites.to_pylist(), dtype="str"))
+
+
+def _mapped(path: Path) -> pa.Table:
     with pa.memory_map(str(path)) as file:
-        rows = pa.ipc.open_file(file).read_all()
-    return (rows if columns is None else rows.select(columns)).to_pandas(split_blocks=True, use_threads=False)
+        return pa.ipc.open_file(file).read_all()
