@@ -17,7 +17,6 @@ from corpus_counts import compute, read
 from roadstudy.pipelines.computing import call_step, facts_of, readers_of
 from roadstudy.pipelines.registry import registry
 from roadstudy.pipelines.staleness import arguments_of
-from roadstudy.schemas.expansion import ACCURACY
 from roadstudy.schemas.frames import empty
 from roadstudy.schemas.settings import Settings
 
@@ -37,12 +36,10 @@ def with_expansion(settings: Settings, **changes: object) -> Settings:
 
 
 def expand_again(tables: dict[str, pd.DataFrame], settings: Settings) -> pd.DataFrame:
-    for step in (registry().steps["stations"], registry().steps["expansion"]):
-        frames = {a.keyword: tables.get(a.table.name, empty(a.table)) for a in arguments_of(step)}
-        frames["sites"] = facts_of(tables["sites"], step.site_facts)
-        made = call_step(step, readers_of(frames), settings)
-        tables = tables | {"_accuracy": made.get("_accuracy", empty(ACCURACY))}
-    return made["volume_summary"]
+    step = registry().steps["expansion"]
+    frames = {a.keyword: tables.get(a.table.name, empty(a.table)) for a in arguments_of(step)}
+    frames["sites"] = facts_of(tables["sites"], step.site_facts)
+    return call_step(step, readers_of(frames), settings)["volume_summary"]
 
 
 def pieces(counts: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from roadstudy.store.parquet import read_parts, site_rows
 from roadstudy.store.periods import widen
 
 Reader = Callable[[], pd.DataFrame]
+"""Gives a step one of its frames. Calling it again reads nothing more."""
 
 
 @dataclass
@@ -87,7 +88,7 @@ class ComputeJob:
             sites = sorted({site for frame in named for name in frame for site in frame[name].dropna().unique()})
         readers |= {a.keyword: reader(a, sites) for a in arguments if a.keyword not in readers}
         if step.site_facts:
-            readers["sites"] = lambda: facts_of(read_parts(self.site_files, SITES), step.site_facts)
+            readers["sites"] = cache(lambda: facts_of(read_parts(self.site_files, SITES), step.site_facts))
         return readers
 
 

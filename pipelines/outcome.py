@@ -79,7 +79,9 @@ def earlier_rejections(manifest: Manifest, rejected_now: int) -> list[str]:
     """A warning, if uploads that an earlier run rejected are still there."""
     uploads = manifest.uploads.values()
     earlier = sum(bool(u.rejection) and u.present and not u.withdrawn for u in uploads) - rejected_now
-    return [f"Still rejected from earlier runs: {counted(earlier, 'upload')}. See `roadstudy status`."] * (earlier > 0)
+    if earlier <= 0:
+        return []
+    return [f"Still rejected from earlier runs: {counted(earlier, 'upload')}. See `roadstudy status`."]
 
 
 def counted(number: int, noun: str) -> str:

@@ -35,7 +35,7 @@ class Outputs:
         self._staging, self._producer, self._calendar = staging, producer, calendar
         self._writers: dict[tuple[str, str], PartWriter] = {}
         self._encoder = ThreadPoolExecutor(1)
-        self._writing: list[Future[None]] = []
+        self._writing: Future[None] | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -51,7 +51,7 @@ class Outputs:
             for name, piece in [(period, rows)] if period else split(rows, table, self._calendar):
                 write = self.open(table, name).prepare(piece)
                 self._finish_writing()
-                self._writing.append(self._encoder.submit(write))
+                self._writing = self._encoder.submit(write)
         finally:
             # If the rows cannot be written, pandera says best what is wrong with them.
             if check:
@@ -70,5 +70,5 @@ class Outputs:
         }
 
     def _finish_writing(self) -> None:
-        while self._writing:
-            self._writing.pop().result()
+        if self._writing:
+            self._writing.result()

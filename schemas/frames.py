@@ -1,6 +1,6 @@
 """Frames in the types that a table declares."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from functools import cache, lru_cache
 from typing import Any
 
@@ -62,11 +62,6 @@ def conform(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
 def constant_label(value: str | None, length: int) -> pd.Categorical:
     dtype = label_dtype(() if value is None else (value,))
     return pd.Categorical.from_codes(np.full(length, -(value is None), np.int8), dtype=dtype, validate=False)
-
-
-def as_labels(values: Sequence[str]) -> pd.Categorical:
-    codes = {label: code for code, label in enumerate(sorted(set(values)))}
-    return pd.Categorical.from_codes([codes[value] for value in values], dtype=label_dtype(tuple(codes)))
 
 
 @lru_cache(maxsize=256)

@@ -35,11 +35,6 @@ def numbers_of(numbers: Mapping[Any, int], *keys: Any) -> Integers:
     return np.array([numbers.get(key, -1) for key in zip(*(key.tolist() for key in keys), strict=True)], np.int64)
 
 
-def numbered(*keys: Any) -> dict[Any, int]:
-    """Each row of keys with its position, for `numbers_of`."""
-    return {key: row for row, key in enumerate(zip(*(key.tolist() for key in keys), strict=True))}
-
-
 def highest(series: Integers, values: NDArray[Any], most: int) -> Integers:
     """The rows of the highest values of each series, in order; the earlier wins a tie. `series` must be sorted."""
     starts = run_starts(series)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -45,9 +45,11 @@ class _Years:
     """The tables that a step declares, of the years to compute and of the years before them."""
 
     def __init__(self, readers: dict[str, Callable[[], pd.DataFrame]], settings: Settings) -> None:
-        self._settings = settings
-        self.read = cache(lambda name: readers[name]())
+        self._readers, self._settings = readers, settings
         self.to_compute: list[int] = sorted(self.read("volume_measured")["year"].unique().tolist())
+
+    def read(self, name: str) -> pd.DataFrame:
+        return self._readers[name]()
 
     def possible_stations(self, year: int) -> pd.DataFrame:
         measured = self._read_year(year, "volume_measured")

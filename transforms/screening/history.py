@@ -10,7 +10,7 @@ import pandas as pd
 
 from roadstudy.schemas.calendars import day_numbers
 from roadstudy.schemas.vocabulary import ALL
-from roadstudy.transforms.runs import label_runs, numbered, numbers_of, run_starts, spread
+from roadstudy.transforms.runs import label_runs, numbers_of, run_starts, spread
 from roadstudy.transforms.screening.arrays import DAY, Array, ranges
 from roadstudy.transforms.screening.flags import PLACE, Found, flag
 
@@ -75,7 +75,7 @@ class History:
 
     @cached_property
     def _rows(self) -> dict[Any, int]:
-        return numbered(*(self.labels[name] for name in PLACE))
+        return {place: row for row, place in enumerate(self.labels[PLACE].itertuples(index=False, name=None))}
 
 
 @dataclass(frozen=True)

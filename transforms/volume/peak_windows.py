@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from roadstudy.schemas.calendars import DAY_S, HOUR_S
 from roadstudy.schemas.ordering import Integers, key_codes, sort_order
-from roadstudy.transforms.runs import local_times, run_starts, seconds, utc_times
+from roadstudy.transforms.runs import local_times, run_starts, seconds, spread, utc_times
 
 _QUARTER_ENDS_S = np.array([900, 1800, 2700, 3600])
 _PERIODS = ("am", "day", "pm")
@@ -117,8 +117,6 @@ def _first_highest(volume: NDArray[Any], series: Integers, period: Integers) -> 
         order = np.lexsort((period, series))
         volume, series, period = volume[order], series[order], period[order]
     starts = run_starts(series, period)
-    highest = np.flatnonzero(
-        volume == np.repeat(np.maximum.reduceat(volume, starts), np.diff(starts, append=len(volume)))
-    )
+    highest = np.flatnonzero(volume == spread(starts, len(volume), np.maximum.reduceat(volume, starts)))
     first = highest[np.searchsorted(highest, starts)]
     return np.asarray(first if order is None else order[first])

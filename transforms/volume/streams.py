@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from roadstudy.schemas.calendars import Calendar, month_number, month_start
-from roadstudy.schemas.frames import as_labels
 from roadstudy.schemas.ordering import Integers
 from roadstudy.schemas.vocabulary import ALL, BOTH, UNKNOWN
 from roadstudy.transforms.runs import Groups, label_runs, numbers_of, spread
@@ -28,7 +27,9 @@ class Streams:
         ordered = sorted({*lanes, *((month, site, ALL) for month, site, _ in lanes)})
         self._calendar, self._numbers = calendar, {key: number for number, key in enumerate(ordered)}
         self.month: Integers = np.array([month for month, _, _ in ordered], np.int64)
-        self._places = {name: as_labels([key[at] for key in ordered]) for at, name in enumerate(_PLACE, 1)}
+        self._places = {
+            name: pd.Categorical(pd.array([key[at] for key in ordered], "str")) for at, name in enumerate(_PLACE, 1)
+        }
         self.lanes: Integers = np.array([lanes.get(key, 0) for key in ordered], np.int64)
         self.is_total: Flags = np.asarray(self._places["direction"] == ALL)
         self.two_way: Flags = self._places["direction"].isin([UNKNOWN, BOTH])
