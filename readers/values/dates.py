@@ -6,48 +6,22 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from roadstudy.readers.values.text import key, words
+from roadstudy.readers.values.names import month_in_date, numbered, weekdays_in_date
+from roadstudy.readers.values.names import weekday_of as weekday_of
+from roadstudy.readers.values.text import words
 from roadstudy.schemas.calendars import DAY_S, from_jalali
 
 FIRST_YEAR, LAST_YEAR = 1930, 2099
-_JALALI_YEARS = range(1310, 1430)  # From 1430 it is more likely a lunar Hijri year.
+JALALI_YEARS = range(1310, 1430)  # From 1430 it is more likely a lunar Hijri year.
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
-
-
-def _numbered(names: str, first: int) -> dict[str, int]:
-    return {key(name): index for index, line in enumerate(names.split(";"), first) for name in line.split(",")}
-
-
-_MONTHS = _numbered(
-    """january, jan, janvier, janv, januar, enero, ene, janeiro, يناير, كانون الثاني, ژانویه;
-    february, feb, février, févr, fév, februar, febrero, fevereiro, فبراير, شباط, فوریه;
-    march, mar, mars, märz, mär, mrz, marzo, março, مارس, آذار;
-    april, apr, avril, avr, abril, abr, أبريل, نيسان, آوریل;
-    may, mai, mayo, maio, مايو, أيار, مه; june, jun, juin, juni, junio, junho, يونيو, حزيران, ژوئن;
-    july, jul, juillet, juil, juli, julio, julho, يوليو, تموز, ژوئیه;
-    august, aug, août, agosto, ago, أغسطس, آب, اوت;
-    september, sep, sept, septembre, septiembre, setembro, set, سبتمبر, أيلول, سپتامبر;
-    october, oct, octobre, oktober, okt, octubre, outubro, out, أكتوبر, تشرين الأول, اکتبر;
-    november, nov, novembre, noviembre, novembro, نوفمبر, تشرين الثاني, نوامبر;
-    december, dec, décembre, dezember, dez, diciembre, dic, dezembro, ديسمبر, كانون الأول, دسامبر""",
-    1,
-)
-_JALALI_MONTHS = _numbered(
+JALALI_MONTHS = numbered(
     """فروردین, farvardin; اردیبهشت, ordibehesht; خرداد, khordad; تیر, tir; مرداد, امرداد, mordad; شهریور, shahrivar;
     مهر, mehr; آبان, aban; آذر, azar; دی, dey; بهمن, bahman; اسفند, esfand""",
     1,
 )
-_WEEKDAYS = _numbered(
-    """monday, mon, lundi, montag, mo, lunes, segunda-feira, دوشنبه, الاثنين;
-    tuesday, tue, tues, tu, mardi, dienstag, di, martes, terça-feira, سه شنبه, الثلاثاء;
-    wednesday, wed, we, mercredi, mittwoch, mi, miércoles, quarta-feira, چهارشنبه, الأربعاء;
-    thursday, thu, thur, thurs, jeudi, donnerstag, do, jueves, quinta-feira, پنجشنبه, الخميس;
-    friday, fri, vendredi, freitag, fr, viernes, sexta-feira, جمعه, الجمعة;
-    saturday, sat, samedi, samstag, sa, sábado, شنبه, السبت;
-    sunday, sun, su, dimanche, sonntag, so, domingo, یکشنبه, الأحد""",
-    0,
-)
-_FILLERS = {"st", "nd", "rd", "th", "er", "of", "de", "the", "at", "ماه", "ساعت"}
+_FILLERS = {"st", "nd", "rd", "th", "er", "of", "de", "del", "den", "the", "at", "klo", "r", "г", "ماه", "ساعت"}
+RUN_TOGETHER = "·"
+"""Stands between the parts of a six-digit date, once its column shows that 240514 is no site code."""
 
 _AM = r"a\.? ?m\.?|a|صباحا?ً?|صبح|ص|ق\.? ?ظ\.?"
 _PM = r"p\.? ?m\.?|p|مساءً?|عصر|م|ب\.? ?ظ\.?"
@@ -57,7 +31,8 @@ _ONE_CLOCK = re.compile(_CLOCK, re.IGNORECASE)
 _TO = re.compile(r" ?(?:-+|~|to|bis|à|تا|الی|إلى|الى) ?", re.IGNORECASE)
 _OFFSET = re.compile(r"(?<=[\dMm]) ?(?:Z|(?:UTC|GMT)|(?:UTC|GMT)?([-+])(\d\d?)(?::?(\d\d))?)$")
 _TIME_STARTS = re.compile(r"(?:^|(?<=[ T_,]))\d{1,2}(?:[:h]\d\d| ?[ap]\.?m\b)", re.IGNORECASE)
-_NUMERIC_DATE = re.compile(r"(\d{1,4}) ?([-/._ ]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?")
+_NUMERIC_DATE = re.compile(r"(\d{1,4}) ?([-/._ ·]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?")
+_YEAR_APART = re.compile(r"(?<![-/.\d])(\d\d?([-/.])\d\d?),? (?=\d{4}$)")
 _COMPACT = re.compile(r"((?:1[349]|20)\d\d)(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?(Z?))?")
 
 
@@ -77,10 +52,8 @@ class Day(NamedTuple):
     weekday: int | None = None
     may_be_jalali: bool = False
     """It starts with two digits that may be a Jalali year."""
-
-
-def weekday_of(text: str) -> int | None:
-    return _WEEKDAYS.get(key(text))
+    run_together: bool = False
+    """Six digits, for which no order is the usual one."""
 
 
 def is_time(text: str) -> bool:
@@ -167,31 +140,39 @@ def parse_day(text: str, jalali: bool = False) -> Day | None:
     """`jalali` says what a two-digit year is. A four-digit year shows its own calendar."""
     if not 6 <= len(text) <= 60:
         return None
-    weekday = None
+    text = _YEAR_APART.sub(r"\1\2", text)
     numeric = _NUMERIC_DATE.search(text)
-    if numeric and (rest := text[: numeric.start()] + text[numeric.end() :]):
-        weekday = weekday_of(rest)
-    if numeric and (weekday is not None or not rest.strip(" ,()")):
-        readings = _numeric_readings(numeric[1], numeric[3], numeric[4], numeric[2], jalali)
-        short_year = jalali and len(numeric[1]) == 2 and _full_year(int(numeric[1]), jalali) in _JALALI_YEARS
-        return Day(readings, weekday, short_year and "ymd" in readings) if readings else None
-    return _named_month(text)
+    if numeric is None:
+        return _named_month(text)
+    readings = _numeric_readings(numeric[1], numeric[3], numeric[4], numeric[2], jalali)
+    rest = (text[: numeric.start()] + text[numeric.end() :]).strip(" ,()")
+    if not readings or not _is_weekday_or_blank(rest, readings):
+        return None
+    short_year = jalali and len(numeric[1]) == 2 and full_year(int(numeric[1]), jalali) in JALALI_YEARS
+    return Day(readings, weekday_of(rest), short_year and "ymd" in readings, numeric[2] == RUN_TOGETHER)
+
+
+def _is_weekday_or_blank(text: str, readings: dict[str, datetime.date]) -> bool:
+    """A short foreign form may be some other word (NE, to), so it must agree with the date and proves no order."""
+    if not text or weekday_of(text) is not None:
+        return True
+    return any(date.weekday() in weekdays_in_date(text) for date in readings.values())
 
 
 def _numeric_readings(first: str, middle: str, last: str, mark: str, jalali: bool) -> dict[str, datetime.date]:
     a, b, c = int(first), int(middle), int(last)
     if len(first) == 4:
-        found = {"": _date(a, b, c)}
+        found = {"": date_of(a, b, c)}
     elif len(last) == 4:
         # Nobody writes the month first with dots, or in the Jalali calendar.
-        plain = c in _JALALI_YEARS or (mark == "." and b <= 12)
-        found = {"": _date(c, b, a)} if plain else {"dmy": _date(c, b, a), "mdy": _date(c, a, b)}
+        plain = c in JALALI_YEARS or (mark == "." and b <= 12)
+        found = {"": date_of(c, b, a)} if plain else {"dmy": date_of(c, b, a), "mdy": date_of(c, a, b)}
     elif len(last) == 2 and len(first) <= 2:
-        found = {"dmy": _date(_full_year(c, jalali), b, a)}
-        if _full_year(c, jalali) not in _JALALI_YEARS and mark != ".":
-            found["mdy"] = _date(_full_year(c, jalali), a, b)
+        found = {"dmy": date_of(full_year(c, jalali), b, a)}
+        if full_year(c, jalali) not in JALALI_YEARS and mark != ".":
+            found["mdy"] = date_of(full_year(c, jalali), a, b)
         if len(first) == 2:
-            found["ymd"] = _date(_full_year(a, jalali), b, c)
+            found["ymd"] = date_of(full_year(a, jalali), b, c)
     else:
         return {}
     return {order: date for order, date in found.items() if date}
@@ -203,27 +184,33 @@ def _named_month(text: str) -> Day | None:
     letters = [part for part in parts if not part.isdecimal() and part not in _FILLERS]
     if len(digits) != 2:
         return None
+    day, year = digits[::-1] if len(digits[0]) == 4 else digits
+    if len(day) > 2 or len(year) not in (2, 4):
+        return None
+    # Addresses look like dates: 3 Maja 12, Augusta 5 2024.
+    after_number = "".join(parts[parts.index(digits[0]) :])
+    unlike_address = len(year) == 4 or " " not in text
     for cut in range(len(letters) + 1):
         for name, day_name in ((letters[cut:], letters[:cut]), (letters[:cut], letters[cut:])):
-            month, weekday = "".join(name), _WEEKDAYS.get("".join(day_name))
-            if (month in _MONTHS or month in _JALALI_MONTHS) and (weekday is not None or not day_name):
-                day, year = digits[::-1] if len(digits[0]) == 4 else digits
-                full = _full_year(int(year), month in _JALALI_MONTHS) if len(year) == 2 else int(year)
-                date = _date(full, _MONTHS.get(month) or _JALALI_MONTHS[month], int(day))
-                same_calendar = (full in _JALALI_YEARS) == (month in _JALALI_MONTHS)
-                return Day({"": date}, weekday) if date and same_calendar else None
+            word, weekday = "".join(name), "".join(day_name)
+            jalali = word in JALALI_MONTHS
+            month = JALALI_MONTHS.get(word) or month_in_date(word, unlike_address and word in after_number)
+            full = full_year(int(year), jalali) if len(year) == 2 else int(year)
+            date = date_of(full, month, int(day)) if month and (full in JALALI_YEARS) == jalali else None
+            if date and _is_weekday_or_blank(weekday, {"": date}):
+                return Day({"": date}, weekday_of(weekday))
     return None
 
 
-def _full_year(year: int, jalali: bool) -> int:
+def full_year(year: int, jalali: bool) -> int:
     if jalali and not 13 <= year < 69:
         return year + (1400 if year < 13 else 1300)
     return year + (2000 if year < 69 else 1900)
 
 
-def _date(year: int, month: int, day: int) -> datetime.date | None:
+def date_of(year: int, month: int, day: int) -> datetime.date | None:
     try:
-        if year in _JALALI_YEARS:
+        if year in JALALI_YEARS:
             return from_jalali(year, month, day)
         return datetime.date(year, month, day) if FIRST_YEAR <= year <= LAST_YEAR else None
     except (ValueError, OverflowError):

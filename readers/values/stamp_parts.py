@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from roadstudy.readers.values.dates import Clock, excel_serial, parse_clock, split_stamp
+from roadstudy.readers.values.dates import RUN_TOGETHER, Clock, excel_serial, parse_clock, parse_day, split_stamp
 from roadstudy.readers.values.numbers import Floats, number
 from roadstudy.readers.values.text import Mask, Texts, distinct
 from roadstudy.schemas.calendars import DAY_S
@@ -34,6 +34,8 @@ class StampParts(NamedTuple):
 
 def stamp_parts(cells: Texts, dates_only: bool = False) -> StampParts:
     codes, texts = distinct(cells)
+    if dates_only:
+        texts = _six_digit_dates(texts)
     count = len(texts)
     start, end, offset = np.full((3, count), np.nan)
     parts = StampParts(np.full(count, "", object), start, end, offset, np.zeros(count, bool), np.zeros(count, bool))
@@ -49,6 +51,19 @@ def stamp_parts(cells: Texts, dates_only: bool = False) -> StampParts:
         else:
             parts.unread[index] = bool(time)
     return StampParts._make(part[codes] for part in parts)
+
+
+def _six_digit_dates(texts: list[str]) -> list[str]:
+    """Marks 240514 as a date. Among such dates, 50524 has lost its zero and is no spreadsheet's day number."""
+    marked = {
+        text: RUN_TOGETHER.join(re.findall("..", found[1].zfill(6)))
+        for text in texts
+        if len(text) <= 8 and (found := re.fullmatch(r"(\d{5,6})(?:\.0)?", text))
+    }
+    if all(len(text.removesuffix(".0")) == 5 for text in marked):
+        return texts
+    dates = [text for text, day in marked.items() if parse_day(day)]
+    return [marked.get(text, text) for text in texts] if 2 * len(dates) > len(marked) else texts
 
 
 def _decimal(text: str) -> str:

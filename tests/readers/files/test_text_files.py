@@ -1,7 +1,7 @@
 import pytest
 
 from roadstudy.readers.files import delimited
-from roadstudy.readers.files.decoding import decode
+from roadstudy.readers.files.decoding import decode, encoding_doubt
 from roadstudy.readers.files.delimited import find_delimiter, text_grid
 from roadstudy.schemas.errors import UnreadableUpload
 
@@ -22,12 +22,40 @@ def test_encodings_are_told_apart(text, encoding):
     assert decode(text.encode(encoding))[0] == text
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Невский проспект", "cp1251"), ("长安街东口", "gbk")])
-def test_another_code_page_needs_the_setting(name, encoding):
-    content = f"site,speed\n{name},50\n".encode(encoding)
-    with pytest.raises(UnreadableUpload, match="encoding ="):
-        decode(content)
-    assert name in decode(content, encoding)[0]
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("Marszałkowska, Świętokrzyska", "cp1250"),
+        ("Křižíkova, Plzeňská", "cp1250"),
+        ("Невский проспект", "cp1251"),
+        ("Λεωφόρος Κηφισίας", "cp1253"),
+        ("Beşiktaş, Kızılay, Boğaziçi", "cp1254"),
+        ("רחוב הרצל, ירושלים", "cp1255"),
+        ("Krišjāņa Valdemāra, Lāčplēša", "cp1257"),
+        ("Kölner Ring, Südbrücke", "cp850"),
+        ("长安街东口", "gbk"),
+        ("青山通り", "cp932"),
+        ("테헤란로", "cp949"),
+        ("سرعت", "cp1256"),
+        *[(names, "cp1252") for names in ("Temp (°F)", "Århusvej", "José Martí", "Þingvellir", "µg/m³", "Nº 5")],
+    ],
+)
+def test_code_pages_are_detected(names, encoding):
+    text = f"site,speed\n{names},50\n"
+    assert decode(text.encode(encoding)) == (text, encoding)
+
+
+def test_a_doubtful_code_page_is_noted_and_the_setting_settles_it():
+    content = "site\nPetőfi\n".encode("cp1250")
+    note = encoding_doubt(content, decode(content)[1])
+    assert 'encoding = "cp1250"' in note and "Pet" not in note
+    assert decode(content, "cp1250")[0] == "site\nPetőfi\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_no_doubt_about_clear_text(encoding):
+    content = "site\nEnquête à Sèvres, côté français\n".encode(encoding)
+    assert encoding_doubt(content, decode(content)[1]) is None
 
 
 def test_a_stray_byte_or_a_cut_character_leaves_utf8_as_it_is():
@@ -96,3 +124,8 @@ def test_single_spaces_separate_too():
         "2024-05-14 08:15",
         "16",
     ]
+
+
+def test_text_that_fits_no_code_page_needs_the_setting():
+    with pytest.raises(UnreadableUpload, match="encoding ="):
+        decode(b"site,speed\n\xff\xff\x81\xff\x98\xdb\xff\xca\xb0\xd2\xff,50\n")
