@@ -153,6 +153,8 @@ def _is_spelled(word: str, page: str) -> bool:
     if _NEVER_TEXT.search(word) or any(a.islower() and b.isupper() and b in letters for a, b in pairwise(word)):
         return False
     if page not in _ALPHABETS:
+        if re.search(r"[^\W\d][¢-©¬®-±¶-¸][^\W\da-zA-Z]", word):
+            return False
         # An accent, read in the page of another script, is a lone letter in a Latin word.
         latin = [letter for letter in letters if letter < "\u0370"]
         lone = re.search(r"[a-z][^\x00-\x7f]([a-z]|$)|(^|[A-Z])[^\x00-\x7f][a-z]{2}", word)
