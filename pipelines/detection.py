@@ -8,9 +8,9 @@ from typing import NamedTuple
 from roadstudy.pipelines.declarations import Kind
 from roadstudy.pipelines.registry import registry
 from roadstudy.readers.contract import Upload
+from roadstudy.readers.draft.turning.headings import heading_of
 from roadstudy.readers.files.glance import first_texts
-from roadstudy.readers.layout.naming import Layout
-from roadstudy.readers.turning.headings import heading_of
+from roadstudy.readers.recipes.layout import Layout
 from roadstudy.readers.values.text import key, keys
 from roadstudy.schemas.columns import ORIGIN, Column
 
@@ -42,9 +42,9 @@ class Guess(NamedTuple):
 
 def guess_kind(upload: Upload) -> Guess:
     kinds = registry().kinds
-    texts = first_texts(upload.path, upload.source)
+    texts = first_texts(upload.path, upload.recipe)
     labels = [text for text in texts if not text[:1].isdigit()]
-    labels = [*upload.source.columns, *(upload.source.header or ()), *islice(labels, 300)]
+    labels = [*upload.recipe.columns, *(upload.recipe.header or ()), *islice(labels, 300)]
     named = {name: _named_columns(kind, labels) for name, kind in kinds.items()}
     sharing = Counter(label for found in named.values() for label in found)
     scores = {name: sum(1 / sharing[label] for label in found) for name, found in named.items()}

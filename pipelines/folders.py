@@ -19,6 +19,14 @@ class Folders:
         return self.root / "raw"
 
     @property
+    def recipes(self) -> Path:
+        return self.root / "recipes"
+
+    def recipe_files(self) -> list[Path]:
+        files = (path for path in self.recipes.rglob("*") if path.suffix.lower() == ".toml" and path.is_file())
+        return sorted(path for path in files if not path.name.startswith("."))
+
+    @property
     def lake(self) -> Lake:
         return Lake(self.root / "lake")
 

@@ -61,18 +61,22 @@ class Ingest:
         record = self._uploads.setdefault(planned.name, UploadRecord(planned.kind))
         if not outcome.rejection:
             record = self._forget_rows(planned.name)
-            record.sha256, record.priority = outcome.sha256, planned.source.priority
+            record.sha256, record.priority = outcome.sha256, planned.beside.priority
             record.rows_read, record.notes = outcome.rows_read, outcome.notes
+            record.recipe_text, record.saved_recipe = outcome.recipe_text, outcome.saved_recipe
             self._reread.add(planned.name)
         record.seen_sha256, record.rejection, record.withdrawn = outcome.sha256, outcome.rejection, False
-        record.recipe = "" if outcome.try_again else planned.recipe
+        record.recipe = "" if outcome.try_again else planned.method
+        record.library = planned.library
 
     def _forget_rows(self, name: str) -> UploadRecord:
         record = self._uploads[name]
         for place in record.tallies:
             table, period = place.split("/")
             self._dirty.add((table, period))
-        self._uploads[name] = replace(record, sha256="", rows_read=0, notes=[], tallies={}, damaged=False)
+        self._uploads[name] = replace(
+            record, sha256="", rows_read=0, notes=[], recipe_text="", tallies={}, damaged=False
+        )
         return self._uploads[name]
 
     def _carry_over(self, table: Table) -> None:

@@ -42,11 +42,24 @@ def ledger_row(path: str, record: UploadRecord, first_fault: str = "") -> Upload
         status, notes = "withdrawn", []
     elif record.rejection:
         status = "rejected"
-        notes = [
-            record.rejection,
-            *(["The rows of its earlier version stay."] if record.sha256 else []),
-            *notes[: bool(unaccounted)],
-        ]
+        notes = [record.rejection, *_what_stays(record), *notes[: bool(unaccounted)]]
     message = (" " if status == "rejected" else "; ").join(notes) or None
     counts = (record.rows_read, accepted, duplicate, quarantined)
-    return UploadResult(path, record.kind, record.seen_sha256 or None, status, record.present, *counts, message)
+    return UploadResult(
+        path,
+        record.kind,
+        record.seen_sha256 or None,
+        status,
+        record.present,
+        *counts,
+        message,
+        record.recipe_text or None,
+    )
+
+
+def _what_stays(record: UploadRecord) -> list[str]:
+    if not record.sha256:
+        return []
+    if record.sha256 == record.seen_sha256:
+        return ["An earlier release or recipe took this same file, and its rows stay as they were read then."]
+    return ["The rows of its earlier version stay."]

@@ -29,6 +29,7 @@ class UploadResult:
     rows_duplicate: int
     rows_quarantined: int
     message: str | None
+    recipe: str | None = None
 
 
 @dataclass

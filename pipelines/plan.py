@@ -9,13 +9,16 @@ from roadstudy.pipelines.draft import Draft
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.outcome import Request
 from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.saved_recipes import digest_of, load_recipes, recipe_for
 from roadstudy.pipelines.scan import Snapshot
 from roadstudy.schemas.columns import Table
-from roadstudy.schemas.errors import UsageError
+from roadstudy.schemas.errors import UnreadableUpload, UsageError
 from roadstudy.schemas.ledger import QUARANTINE, aside_name, hashes_of
+from roadstudy.schemas.recipe import Recipe, SavedRecipe, recipe_beside
 from roadstudy.schemas.sections import did_you_mean
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import FOLDER_SOURCE, Source, load_source, source_files
+from roadstudy.schemas.source import FOLDER_SOURCE, source_files
+from roadstudy.schemas.version import READING_VERSION
 from roadstudy.store.files import digest, file_hash
 from roadstudy.store.manifest import Part, UploadRecord
 from roadstudy.store.periods import grain_of, widen
@@ -35,8 +38,13 @@ class PlannedRead:
     """Relative to the workspace."""
     kind: str
     signature: str
-    recipe: str
-    source: Source
+    method: str
+    """Digest of the reader's version, the settings and the recipe beside the file."""
+    beside: Recipe
+    saved: tuple[SavedRecipe, ...]
+    """The workspace's recipes for its kind."""
+    library: str
+    """Digest of those."""
     rejection: str = ""
     """Known before reading: a wrong folder or a malformed source.toml."""
 
@@ -99,32 +107,40 @@ def make_plan(
         elif known.withdrawn:
             if name not in plan.withdrawn and _content_changed(folders, read, known, seen):
                 plan.reads.append(read)
-        elif request.full or known.recipe != read.recipe or _content_changed(folders, read, known, seen):
+        elif request.full or known.recipe != read.method or _content_changed(folders, read, known, seen):
             plan.reads.append(read)
+        elif known.library != read.library:
+            if known.rejection or _saved_recipe_changed(folders, read, known):
+                plan.reads.append(read)
+            else:
+                known.library, plan.ledger_changed = read.library, True
     return plan
 
 
 def _uploads_found(folders: Folders, settings: Settings, now: Snapshot) -> Iterator[PlannedRead]:
     kinds = registry().kinds
-    recipes = {name: _recipe(kind, folders, settings) for name, kind in kinds.items()}
+    methods = {name: _method(kind, folders, settings) for name, kind in kinds.items()}
+    all_saved = load_recipes(folders)
+    saved = {name: tuple(own for own in all_saved if name in own.recipe.kind) for name in kinds}
+    libraries = {name: digest_of(own) for name, own in saved.items()}
     settings_files = {folders.root / file for file in now.raw if file.endswith(".toml")}
-    sources: dict[tuple[Path, ...], tuple[Source, str, str]] = {}
+    sources: dict[tuple[Path, ...], tuple[Recipe, str, str]] = {}
 
-    def how_to_read(file: str) -> tuple[str, str, Source, str]:
+    def how_to_read(file: str) -> tuple[str, str, Recipe, str]:
         path = folders.root / file
         folder = file.split("/")[1] if file.count("/") > 1 else ""
         kind = folder.lower() if folder.lower() in kinds else folder
         beside = tuple(f for f in source_files(path, folders.raw) if f in settings_files) if settings_files else ()
         if beside not in sources:
-            sources[beside] = _load_source(path, folders)
+            sources[beside] = _load_beside(path, folders)
         source, source_digest, rejection = sources[beside]
         if kind not in kinds:
             rejection = f"it is not in the folder of a survey kind.{did_you_mean(kind, kinds)} "
             rejection += f"Move it to raw/<kind>/, one of: {', '.join(sorted(kinds))}."
-        return kind, digest(recipes.get(kind), source_digest, rejection), source, rejection
+        return kind, digest(methods.get(kind), source_digest, rejection), source, rejection
 
     # Years of nightly files are gone through on every run, and those of one folder are mostly read alike.
-    ways: dict[str, tuple[str, str, Source, str]] = {}
+    ways: dict[str, tuple[str, str, Recipe, str]] = {}
     for file, signed in sorted(now.raw.items()):
         if file.endswith(".toml"):
             continue
@@ -132,14 +148,14 @@ def _uploads_found(folders: Folders, settings: Settings, now: Snapshot) -> Itera
         alike = file if has_own_settings else file.rpartition("/")[0]
         if alike not in ways:
             ways[alike] = how_to_read(file)
-        kind, recipe, source, rejection = ways[alike]
-        yield PlannedRead(file, kind, signed, recipe, source, rejection)
+        kind, method, beside, rejection = ways[alike]
+        yield PlannedRead(file, kind, signed, method, beside, saved.get(kind, ()), libraries.get(kind, ""), rejection)
 
 
-def _recipe(kind: Kind, folders: Folders, settings: Settings) -> str:
+def _method(kind: Kind, folders: Folders, settings: Settings) -> str:
     """Plates hashed under two keys would not match, so a new key reads them again."""
     key = folders.key() if any(table.private for table in kind.observations) else None
-    return digest(kind.version, settings.model_dump(include=set(kind.settings)), key)
+    return digest(READING_VERSION, kind.version, settings.model_dump(include=set(kind.settings)), key)
 
 
 def unused_settings_files(folders: Folders, now: Snapshot) -> list[str]:
@@ -152,12 +168,20 @@ def unused_settings_files(folders: Folders, now: Snapshot) -> list[str]:
     ]
 
 
-def _load_source(path: Path, folders: Folders) -> tuple[Source, str, str]:
+def _load_beside(path: Path, folders: Folders) -> tuple[Recipe, str, str]:
     try:
-        source = load_source(path, folders.raw)
+        source = recipe_beside(path, folders.raw)
     except (UsageError, OSError) as error:
-        return Source(), "", str(error)
-    return source, digest(source.model_dump(exclude_defaults=True)), ""
+        return Recipe(), "", str(error)
+    return source, digest(source.stated()), ""
+
+
+def _saved_recipe_changed(folders: Folders, read: PlannedRead, known: UploadRecord) -> bool:
+    """A new recipe must not make years of other files be read again."""
+    try:
+        return digest_of([recipe_for(folders.root / read.file, read.beside, read.saved)]) != known.saved_recipe
+    except (UnreadableUpload, OSError):
+        return True
 
 
 def _content_changed(folders: Folders, read: PlannedRead, known: UploadRecord, seen: Snapshot) -> bool:

@@ -3,7 +3,7 @@
 import contextlib
 import re
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,14 +11,18 @@ import pandas as pd
 
 from roadstudy.pipelines.declarations import Kind, resolve
 from roadstudy.pipelines.detection import Guess, guess_kind
+from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.registry import registry
-from roadstudy.readers.contract import Reading, Upload
+from roadstudy.pipelines.saved_recipes import load_recipes, recipe_for
+from roadstudy.readers.contract import Account, Reading, Refusal, Upload
 from roadstudy.readers.files.glance import first_grids
+from roadstudy.readers.recipes.library import built_in
 from roadstudy.schemas.errors import UnreadableUpload, UsageError
 from roadstudy.schemas.ledger import QUARANTINE
+from roadstudy.schemas.recipe import recipe_beside
 from roadstudy.schemas.sections import did_you_mean
 from roadstudy.schemas.settings import SETTINGS_FILE, Settings, load_settings
-from roadstudy.schemas.source import load_source, source_files
+from roadstudy.schemas.source import source_files
 from roadstudy.schemas.vocabulary import ALL
 
 _MOST_ROWS = 2_000_000
@@ -30,13 +34,6 @@ _HEADLINES = (
 _FITTED_AT_ONCE = ("flow", "bus_pce")
 """Kinds whose only results are models, which are slow to load."""
 _ONLY_A_SETTING = re.compile(r"(date_order|decimal|encoding) =")
-_ANY_SOURCE = """\
-# site_id = ""
-# date = YYYY-MM-DD
-# date_order = "dmy"
-# missing = ["-1"]
-[columns]  # our name = the file's header
-"""
 
 
 class Outcome(NamedTuple):
@@ -47,11 +44,13 @@ class Outcome(NamedTuple):
 
 @dataclass
 class Preview:
+    folders: Folders
     settings: Settings
     about: dict[str, str]
     """Where the kind and the settings came from, and how the file was read."""
     notes: list[str] = field(default_factory=list)
     refusal: UnreadableUpload | None = None
+    account: Account | None = None
     kind: Kind | None = None
     readings: list[Reading] = field(default_factory=list)
     may_hold_plates: bool = False
@@ -84,11 +83,11 @@ class Preview:
         )
 
     @property
-    def suggested_source(self) -> str:
-        """Nothing for a file that no setting can help, such as a PDF."""
-        if self.refusal is None:
-            return ""
-        return self.refusal.suggested_source or (_ANY_SOURCE if "source.toml" in str(self.refusal) else "")
+    def recipe_text(self) -> str:
+        """Nothing for a file that no recipe can help, such as a PDF."""
+        if self.refusal is not None:
+            return self.refusal.suggested_source
+        return self.hidden(self.account.recipe.toml()) if self.account else ""
 
 
 def preview(file: Path, workspace: Path, kind_name: str | None = None) -> Preview:
@@ -101,20 +100,23 @@ def preview(file: Path, workspace: Path, kind_name: str | None = None) -> Previe
     root = workspace if raw is None or (workspace != Path() and (workspace / SETTINGS_FILE).is_file()) else raw.parent
     settings, top = load_settings(root), raw or file.parent
     found = [path for path in (root / SETTINGS_FILE, *source_files(file, top)) if path.is_file()]
-    result = Preview(settings, {"settings": ", ".join(map(_near, found)) or "defaults (UTC, metric)"})
+    result = Preview(Folders(root), settings, {"settings": ", ".join(map(_near, found)) or "defaults (UTC, metric)"})
     # A key of its own: the hashes of plates mean nothing outside this preview.
-    upload = Upload(file, load_source(file, top), settings, secrets.token_bytes(32))
+    upload = Upload(file, recipe_beside(file, top), settings, secrets.token_bytes(32), load_recipes(result.folders))
     try:
         guess, origin = _kinds(upload, kind_name, raw)
         result.may_hold_plates, result.suspects = guess.may_hold_plates, guess.suspects
         result.kind, result.readings = _first_that_reads(guess, upload, result, origin)
     except UnreadableUpload as refusal:
         result.refusal = UnreadableUpload(result.hidden(str(refusal)), result.hidden(refusal.suggested_source))
+        result.account = refusal.account if isinstance(refusal, Refusal) else None
         with contextlib.suppress(UnreadableUpload):
-            result.about |= first_grids(file, upload.source)[0].how
+            result.about |= first_grids(file, upload.recipe)[0].how
     for reading in result.readings:
-        result.about |= {name: text for name, text in reading.how.items() if name not in result.about}
+        result.account = reading.account or result.account
         result.notes += [note for note in map(result.hidden, reading.notes) if note not in result.notes]
+    if result.account is not None:
+        result.about |= {name: text for name, text in result.account.how.items() if name not in result.about}
     return result
 
 
@@ -126,13 +128,18 @@ def _first_that_reads(guess: Guess, upload: Upload, result: Preview, origin: str
         try:
             return kind, _read(kind, upload, result.notes)
         except UnreadableUpload as refusal:
-            if _ONLY_A_SETTING.match(refusal.suggested_source):
+            if _lacks_only_a_setting(refusal):
                 raise
             refusals.append((kind, refusal))
     # Only the reader of plates knows to keep them out of its message.
     kind, first = next((pair for pair in refusals if guess.may_hold_plates and pair[0].name == "parking"), refusals[0])
     result.about["kind"] = f"{kind.name}, {origin}"
     raise first
+
+
+def _lacks_only_a_setting(refusal: UnreadableUpload) -> bool:
+    hints = refusal.account.recipe.hints if isinstance(refusal, Refusal) else None
+    return bool(_ONLY_A_SETTING.match(hints.top[0] if hints and hints.top else refusal.suggested_source))
 
 
 def _is_raw(folder: Path, file: Path) -> bool:
@@ -152,17 +159,28 @@ def _kinds(upload: Upload, name: str | None, raw: Path | None) -> tuple[Guess, s
         return Guess([kinds[name]], False), "as asked"
     if raw is not None:
         return Guess([kinds[upload.path.relative_to(raw).parts[0]]], False), "from its folder"
+    if named := _kinds_of_its_recipe(upload):
+        return Guess([kinds[name] for name in named], False), "from its recipe"
     return guess_kind(upload), "from its headers (--kind names another)"
+
+
+def _kinds_of_its_recipe(upload: Upload) -> list[str]:
+    names = upload.recipe.kind
+    for library in (upload.saved, built_in()):
+        if not names and (matched := recipe_for(upload.path, upload.recipe, library)):
+            names = matched.recipe.kind
+    return [name for name in names if name in registry().kinds]
 
 
 def _read(kind: Kind, upload: Upload, notes: list[str]) -> list[Reading]:
     readings, rows = [], 0
-    narrowed = Upload(upload.path, upload.source, upload.settings.only(kind.settings), upload.secret)
+    narrowed = replace(upload, settings=upload.settings.only(kind.settings))
     try:
         for reading in resolve(kind.reader)(narrowed):
             if rows >= _MOST_ROWS:
-                notes.append(f"only the first {rows:,} rows were checked")
-                break
+                # The proof needs the rest, and ends with the last reading.
+                notes[:] = [f"only the first {rows:,} rows are shown and worked out here"]
+                reading = Reading(notes=reading.notes, account=reading.account)
             readings.append(reading)
             rows += sum(map(len, reading.tables.values()))
     except (UnreadableUpload, OSError):

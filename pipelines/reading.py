@@ -14,6 +14,7 @@ from roadstudy.pipelines.executors import ahead, with_retries
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.plan import PlannedRead
 from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.saved_recipes import digest_of
 from roadstudy.pipelines.screen_rows import sift, with_path
 from roadstudy.readers.contract import Upload
 from roadstudy.schemas.errors import UnreadableUpload
@@ -42,6 +43,9 @@ class ReadOutcome:
     sha256: str = ""
     rows_read: int = 0
     notes: list[str] = field(default_factory=list)
+    recipe_text: str = ""
+    saved_recipe: str = ""
+    """Digest of the workspace's recipe that read it."""
     rejection: str = ""
     try_again: bool = False
     """The file could not be opened, which may pass without the file changing."""
@@ -84,9 +88,12 @@ class ReadJob:
             kind = registry().kinds[planned.kind]
             tables = {table.name: table for table in kind.observations}
             for reading in resolve(kind.reader)(
-                Upload(path, planned.source, self.settings.only(kind.settings), secret)
+                Upload(path, planned.beside, self.settings.only(kind.settings), secret, planned.saved)
             ):
                 outcome.notes += [note for note in dict.fromkeys(reading.notes) if note not in outcome.notes]
+                if account := reading.account:
+                    outcome.recipe_text = account.ledger_text()
+                    outcome.saved_recipe = "" if account.built_in else digest_of([account.matched])
                 yield with_path(reading, planned.name, tables)
 
 
@@ -96,6 +103,8 @@ def _rejecting(outcome: ReadOutcome) -> Iterator[None]:
         yield
     except UnreadableUpload as error:
         outcome.rejection = str(error)
+        if error.suggested_source:
+            outcome.rejection += " `roadstudy check` on the file drafts its recipe."
     except (OSError, MemoryError) as error:
         cause = "not enough memory" if isinstance(error, MemoryError) else error.strerror or "input/output error"
         outcome.rejection = f"cannot be opened ({cause}). Check its permissions and its disk; the next run tries again."

@@ -24,7 +24,7 @@ class Snapshot:
     raw: dict[str, str] = field(default_factory=dict)
     lake: dict[str, str] = field(default_factory=dict)
     context: str = ""
-    """Digest of the settings file, the workspace's place and the program. Empty while work is left over."""
+    """Digest of the settings, the saved recipes, the workspace's place and the program. Empty while work is left over."""
     catalog: str = ""
     """Digest of the SQL in the catalogue."""
 
@@ -33,7 +33,8 @@ class Snapshot:
 
 
 def look(folders: Folders) -> Snapshot:
-    context = digest(str(folders.root), signature(folders.settings_file), _program())
+    recipes = {str(path): signature(path) for path in folders.recipe_files()}
+    context = digest(str(folders.root), signature(folders.settings_file), recipes, _program())
     return Snapshot(_walk(folders.raw, "raw", set()), look_at_lake(folders), context)
 
 

@@ -27,6 +27,7 @@ def initialise(folders: Folders, settings: str = _SETTINGS) -> None:
         (folders.raw / kind.name).mkdir(parents=True, exist_ok=True)
         for name, text in kind.field_sheets.items():
             _write_new(folders.root / "field_sheets" / kind.name / name, text.encode())
+    folders.recipes.mkdir(exist_ok=True)
     _write_new(folders.settings_file, settings.encode())
     _write_new(folders.private / ".gitignore", b"*\n")
 

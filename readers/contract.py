@@ -9,17 +9,62 @@ from pathlib import Path
 
 import pandas as pd
 
+from roadstudy.readers.recipes.library import BUILT_IN
+from roadstudy.readers.recipes.writing import DraftedRecipe, Hints
+from roadstudy.schemas.errors import UnreadableUpload
+from roadstudy.schemas.recipe import Recipe, SavedRecipe
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import Source
 
 
 @dataclass(frozen=True)
 class Upload:
     path: Path
-    source: Source = field(default_factory=Source)
+    recipe: Recipe = field(default_factory=Recipe)
+    """What the files beside it state."""
     settings: Settings = field(default_factory=Settings)
     secret: bytes = field(default=b"", repr=False)
     """The workspace's key for hashing plates."""
+    saved: tuple[SavedRecipe, ...] = ()
+    """The workspace's recipes."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A check of the proof that failed."""
+
+    check: str
+    sentence: str
+    hints: Hints = field(default_factory=Hints)
+    final: bool = False
+    """It refuses the file even under a complete recipe."""
+
+
+@dataclass(frozen=True)
+class Account:
+    """How an upload was read, or how far that got."""
+
+    recipe: DraftedRecipe
+    matched: SavedRecipe | None = None
+    how: dict[str, str] = field(default_factory=dict)
+    """What no recipe had to say: the encoding, the header's line, a site from the title."""
+    unused: list[str] = field(default_factory=list)
+    proof: dict[str, str] = field(default_factory=dict)
+    """What each check found."""
+
+    @property
+    def built_in(self) -> bool:
+        return self.matched is not None and self.matched.name.startswith(BUILT_IN)
+
+    def ledger_text(self) -> str:
+        return (f"# From {self.matched.name}\n" if self.matched else "") + self.recipe.toml()
+
+
+class Refusal(UnreadableUpload):
+    """With a draft of the recipe, for the user to mend."""
+
+    def __init__(self, message: str, account: Account) -> None:
+        super().__init__(message, account.recipe.toml() if account.recipe.hints else "")
+        self.account = account
 
 
 @dataclass
@@ -35,5 +80,5 @@ class Reading:
     """One row per observation that could not be read: `sheet`, `line`, `column`, `value`, `reason`."""
     notes: list[str] = field(default_factory=list)
     """What the user should know, such as a printed total that differs. Becomes `uploads.message`."""
-    how: dict[str, str] = field(default_factory=dict)
-    """How the file was read (encoding, header line, column meanings, units, date order), for `check`."""
+    account: Account | None = None
+    """On an upload's last reading."""

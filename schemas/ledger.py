@@ -31,6 +31,7 @@ UPLOADS = Table(
         _rows("rows_duplicate", "Repeats and totals of vehicles that other rows already hold"),
         _rows("rows_quarantined", "Not used; see `quarantine`"),
         Column("message", "text", "Why it was rejected, or what was noticed", nullable=True),
+        Column("recipe", "text", "The recipe that read its rows, as TOML", nullable=True),
     ),
 )
 

@@ -127,12 +127,19 @@ COUNTED = (
     SPACES,
 )  # fmt: skip
 
+FREE = Column(
+    "free", "int", "Empty spaces, where the upload gives those and not the number of spaces", nullable=True,
+    minimum=0, maximum=MOST_SPACES,
+    aka=("free spaces", "available", "available spaces", "vacant", "empty", "empty spaces", "frei", "libres", "خالی",
+         "الشاغرة"),
+)  # fmt: skip
+
 PARKING_COUNTS = Table(
     "parking_counts",
     "A count of parked vehicles at one time, or of those that came and went in the interval that ends then",
     ("site_id", "block", "time_local"),
-    (SITE_ID, BLOCK, _TIME, *COUNTED, *ORIGIN),
-    private=("block", *(column.name for column in COUNTED)),
+    (SITE_ID, BLOCK, _TIME, *COUNTED, FREE, *ORIGIN),
+    private=("block", "free", *(column.name for column in COUNTED)),
 )
 
 _METHOD = Column("method", "text", "The sort of survey", allowed=("patrol", "in_out", "count"))

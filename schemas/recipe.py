@@ -1,5 +1,8 @@
 """A recipe: how the tables of an upload are read. Whatever it leaves open is drafted from the file."""
 
+import contextlib
+import re
+import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -114,6 +117,10 @@ class ValueRule(_Measured):
     bins: tuple[float, ...] = Field(
         (), description="Edges of speed bins: one more than the columns, or as many for an open top bin"
     )
+    every_s: int | None = Field(
+        None, ge=60, le=86400, multiple_of=60,
+        description="The columns are successive intervals of this length, from `start` or midnight",
+    )  # fmt: skip
     percent_of: ColumnName | None = Field(None, description="The cells are percentages of this column")
     running: Literal["total", "meter"] | None = Field(
         None,
@@ -166,7 +173,7 @@ class Recipe(TableRecipe, Source):
     match: Texts = Field((), description="Headers, or other cells near the top, by which a saved recipe knows a file")
     draft: bool = Field(False, description="Nobody has confirmed it, so a doubt of the proof still refuses the file")
     absent: Literal["missing", "zero"] = Field(
-        "missing", description="What an interval without a row means, between a site's first and last"
+        "missing", description="What an interval without a row means, between a site's first and last of that day"
     )
     repeats: Literal["conflict", "mean"] = Field(
         "conflict", description="What to do with several figures for one pavement section, such as profiler runs"
@@ -186,6 +193,11 @@ class Recipe(TableRecipe, Source):
     def table_recipes(self) -> tuple[TableRecipe, ...]:
         return self.tables or (self,)
 
+    @property
+    def stands_alone(self) -> bool:
+        """Beside a file, it leaves no room for a saved recipe."""
+        return bool(self.describes_a_table or self.tables or self.header)
+
     def stated(self) -> dict[str, Any]:
         """The keys that were given, as TOML holds them."""
         return self.model_dump(exclude_unset=True, by_alias=True)
@@ -196,6 +208,8 @@ class SavedRecipe(NamedTuple):
 
     name: str
     recipe: Recipe
+    fault: str = ""
+    """Why it cannot be used. `recipe` then holds only enough to know its files, which are rejected."""
 
 
 def overlaid(*layers: dict[str, Any]) -> dict[str, Any]:
@@ -218,7 +232,19 @@ def recipe_beside(upload: Path, top: Path) -> Recipe:
 
 
 def load_saved(path: Path, shown_as: str) -> SavedRecipe:
-    recipe = parse_section(Recipe, read_toml(path, shown_as), shown_as)
-    if not recipe.kind or not recipe.match:
-        raise UsageError(f'{shown_as}: a saved recipe needs kind = "counts" or the like, and match = ["its headers"].')
-    return SavedRecipe(shown_as, recipe)
+    """Raises `UsageError` if it does not even tell which files it is for."""
+    try:
+        saved = SavedRecipe(shown_as, parse_section(Recipe, read_toml(path, shown_as), shown_as))
+    except UsageError as error:
+        saved = SavedRecipe(shown_as, _kind_and_match(path.read_text("utf-8-sig", "replace")), str(error))
+    if not saved.recipe.kind or not saved.recipe.match:
+        lacking = f'{shown_as}: a saved recipe needs kind = "counts" or the like, and match = ["its headers"].'
+        raise UsageError(saved.fault or lacking)
+    return saved
+
+
+def _kind_and_match(text: str) -> Recipe:
+    lines = re.findall(r"^(?:kind|match) *= *(?:\[(?s:.*?)\] *$|.*$)", text, re.MULTILINE)
+    with contextlib.suppress(ValueError):
+        return Recipe.model_validate(tomllib.loads("\n".join(lines)))
+    return Recipe()

@@ -1,11 +1,11 @@
-"""`source.toml` and `<file name>.toml`: what an upload does not say about itself."""
+"""`source.toml` and `<file name>.toml`: what an upload does not say about itself. A recipe adds its layout."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import ConfigDict, Field, field_validator
 
-from roadstudy.schemas.sections import Date, Section, TimeZone, parse_section, read_toml
+from roadstudy.schemas.sections import Date, Section, TimeZone
 
 FOLDER_SOURCE = "source.toml"
 
@@ -57,15 +57,3 @@ def source_files(upload: Path, top: Path) -> list[Path]:
     folders = [folder for folder in reversed(upload.parents) if folder.is_relative_to(top)]
     own = dict.fromkeys([upload.with_name(f"{upload.stem}.toml"), upload.with_name(f"{upload.name}.toml")])
     return [*(folder / FOLDER_SOURCE for folder in folders), *own]
-
-
-def load_source(upload: Path, top: Path) -> Source:
-    """Merge the settings files of an upload. Raises `UsageError` naming the file at fault."""
-    merged: dict[str, Any] = {}
-    for path in filter(Path.is_file, source_files(upload, top)):
-        shown_as = path.relative_to(top.parent).as_posix()
-        values = read_toml(path, shown_as)
-        parse_section(Source, values, shown_as)
-        for key, value in values.items():
-            merged[key] = {**merged.get(key, {}), **value} if isinstance(value, dict) else value
-    return Source.model_validate(merged)

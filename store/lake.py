@@ -41,15 +41,18 @@ class Lake:
     def exists(self) -> bool:
         return self.manifest_file.is_file()
 
-    def check_format(self) -> None:
+    def _format(self) -> int:
+        """0 before the first run."""
         path = self.folder / _FORMAT
         if not path.is_file():
-            return
+            return 0
         try:
-            version = int(json.loads(path.read_bytes())["format_version"])
+            return int(json.loads(path.read_bytes())["format_version"])
         except (ValueError, KeyError, TypeError):
             raise RoadstudyError(f"{path} is damaged. Restore it from a backup, or move lake/ aside.") from None
-        if version > LAKE_FORMAT:
+
+    def check_format(self) -> None:
+        if (version := self._format()) > LAKE_FORMAT:
             raise RoadstudyError(
                 f"{self.folder} has format {version}, but roadstudy {VERSION} knows formats up to {LAKE_FORMAT}. "
                 "Nothing was changed. Upgrade roadstudy."
@@ -67,7 +70,7 @@ class Lake:
         """Put staged files (by their name in the lake) in place. Writing the journal is the point of no return."""
         manifest.save(self.staging / _MANIFEST)
         moves = {}
-        if not (self.folder / _FORMAT).exists():
+        if self._format() != LAKE_FORMAT:
             write_json(self.staging / _FORMAT, {"format_version": LAKE_FORMAT})
             moves[_FORMAT] = _FORMAT
         for file, path in staged.items():

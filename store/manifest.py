@@ -32,6 +32,8 @@ class UploadRecord:
     """Of the version last seen, read or not."""
     recipe: str = ""
     """Digest of the reader's version and the settings with which that version was tried."""
+    library: str = ""
+    """Digest of the workspace's recipes for its kind, when they were last held against it."""
     rejection: str = ""
     withdrawn: bool = False
     present: bool = True
@@ -39,6 +41,9 @@ class UploadRecord:
     # The rest describes the version whose rows are in the lake, which is an earlier one after a rejection.
     sha256: str = ""
     priority: int = 0
+    recipe_text: str = ""
+    saved_recipe: str = ""
+    """Digest of the workspace's recipe that read it, if one did."""
     rows_read: int = 0
     notes: list[str] = field(default_factory=list)
     tallies: dict[str, list[int]] = field(default_factory=dict)
@@ -72,18 +77,27 @@ class Manifest:
         self.parts[part.table].pop(part.file, None)
 
     def save(self, path: Path) -> None:
-        uploads = {name: vars(record) for name, record in self.uploads.items()}
-        write_json(path, {**vars(self), "uploads": uploads, "parts": sorted(self.all_parts())})
+        # Thousands of nightly files share a recipe, so each text is stored once.
+        texts = sorted({record.recipe_text for record in self.uploads.values()})
+        numbers = {text: number for number, text in enumerate(texts)}
+        uploads = {
+            name: {**vars(record), "recipe_text": numbers[record.recipe_text]} for name, record in self.uploads.items()
+        }
+        write_json(path, {**vars(self), "uploads": uploads, "recipes": texts, "parts": sorted(self.all_parts())})
 
     @classmethod
     def load(cls, path: Path) -> "Manifest":
         try:
             stored = json.loads(path.read_bytes())
-            uploads = {name: UploadRecord(**record) for name, record in stored["uploads"].items()}
+            texts = stored.get("recipes", [""])  # Format 1 kept none.
+            uploads = {
+                name: UploadRecord(**{**record, "recipe_text": texts[record.get("recipe_text", 0)]})
+                for name, record in stored["uploads"].items()
+            }
             manifest = cls(uploads, {}, stored["fingerprints"], stored["shapes"])
             for part in stored["parts"]:
                 manifest.add(Part(*part))
-        except (FileNotFoundError, ValueError, KeyError, TypeError) as error:
+        except (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError) as error:
             raise RoadstudyError(
                 f"{path} is missing or damaged ({error}). Restore lake/ from a backup, "
                 "or move lake/ aside and run again to rebuild it from raw/."

@@ -11,12 +11,12 @@ import pyarrow.parquet as pq
 import xlsxwriter
 
 from roadstudy.readers.contract import Upload
-from roadstudy.readers.layout.naming import Layout
-from roadstudy.readers.layout.synonyms import DATE, TIME
-from roadstudy.readers.plain import read_table
+from roadstudy.readers.kinds.plain import read_table
+from roadstudy.readers.recipes.layout import Layout
+from roadstudy.readers.values.synonyms import DATE, TIME
 from roadstudy.schemas.columns import DIRECTION, ORIGIN, SITE_ID, STUDY, VEHICLE_CLASS, Column, Table
+from roadstudy.schemas.recipe import Recipe
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import Source
 
 SAMPLES = Table(
     "samples",
@@ -40,12 +40,12 @@ _MEASURES = ("speed_kmh", "vehicles", "length_km", "travel_time_s", "truck_share
 def upload_of(folder, content, name="sheet.csv", settings=None, **source):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return Upload(path, Source(**source), Settings(**settings or {}), b"k" * 32)
+    return Upload(path, Recipe(**source), Settings(**settings or {}), b"k" * 32)
 
 
 def read_samples(folder, content, **options):
     """The reading, with its one table as `rows`."""
-    (reading,) = read_table(upload_of(folder, content, **options), SAMPLES, Layout.of(SAMPLES, (_MEASURES,)))
+    (reading,) = read_table(upload_of(folder, content, **options), "samples", SAMPLES, Layout.of(SAMPLES, (_MEASURES,)))
     reading.rows = reading.tables[SAMPLES.name]
     return reading
 

@@ -4,8 +4,8 @@ from roadstudy.pipelines.declarations import resolve
 from roadstudy.pipelines.in_memory import results
 from roadstudy.pipelines.kinds import parking, pavement
 from roadstudy.readers.contract import Upload
+from roadstudy.schemas.recipe import Recipe
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import Source
 
 KINDS = {"parking": parking.KIND, "pavement": pavement.KIND}
 
@@ -13,7 +13,7 @@ KINDS = {"parking": parking.KIND, "pavement": pavement.KIND}
 def read(folder, kind, text, secret=b"key", settings=None, **source):
     path = folder / "sheet.csv"
     path.write_text(text, encoding="utf-8")
-    upload = Upload(path, Source(**source), Settings(**settings or {}), secret)
+    upload = Upload(path, Recipe(**source), Settings(**settings or {}), secret)
     return list(resolve(KINDS[kind].reader)(upload))
 
 

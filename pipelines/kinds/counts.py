@@ -9,7 +9,7 @@ from roadstudy.schemas.speeds import SPEED_BINS, SPOT_SPEEDS
 
 KIND = Kind(
     "counts",
-    "readers.counts:read_counts",
+    "readers.kinds.counts:read_counts",
     (COUNTS, SPOT_SPEEDS, SPEED_BINS, SITES),
     field_sheets={
         "counts.csv": "site_id,direction,lane,start,vehicles\n",

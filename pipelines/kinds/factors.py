@@ -7,7 +7,7 @@ from roadstudy.schemas.quality import DAY_HOURS, QUALITY_FLAGS
 
 KIND = Kind(
     "factors",
-    "readers.factors:read",
+    "readers.kinds.factors:read",
     (AGENCY_FACTORS,),
     field_sheets={"factors.csv": "factor_group,year,kind,month,weekday,hour,factor,convention\n"},
     settings=("timezone", "calendar", "units", "weekend"),

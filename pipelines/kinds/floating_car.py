@@ -7,7 +7,7 @@ _RUNS = (tables.FLOATING_CAR_RUNS, tables.CHECKPOINT_TIMES, tables.TRACK_POINTS)
 
 KIND = Kind(
     "floating_car",
-    reader="readers.floating_car:read",
+    reader="readers.kinds.floating_car:read",
     observations=(*_RUNS, tables.ROUTE_CHECKPOINTS),
     field_sheets={
         "moving_observer.csv": (

@@ -6,7 +6,7 @@ from roadstudy.schemas.speeds import SPOT_SPEEDS
 
 KIND = Kind(
     "headways",
-    reader="readers.headways:read",
+    reader="readers.kinds.headways:read",
     observations=(tables.HEADWAYS,),
     field_sheets={
         "headways.csv": "site_id,date,lane,cycle,position,vehicle_class,headway_s,last_queued,residual_queue\n",

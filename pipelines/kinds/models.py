@@ -13,13 +13,13 @@ from roadstudy.schemas.volume import DETECTOR_INTERVALS
 KINDS = (
     Kind(
         "flow",
-        reader="readers.model_inputs:read_flow",
+        reader="readers.kinds.model_inputs:read_flow",
         observations=(FLOW,),
         field_sheets={"flow.csv": "site_id,direction,flow_vph,speed_kmh,density_vpkm,lanes_covered\n"},
     ),
     Kind(
         "bus_pce",
-        reader="readers.model_inputs:read_bus_pce",
+        reader="readers.kinds.model_inputs:read_bus_pce",
         observations=(BUS_PCE_RUNS,),
         field_sheets={
             "bus_pce.csv": "city,lanes,cycle_s,green_ratio,bus_percent,volume_vph,pce,base_delay_s,mixed_delay_s\n"

@@ -6,7 +6,7 @@ from roadstudy.schemas.sites import SITES
 
 KIND = Kind(
     "parking",
-    "readers.parking:read_parking",
+    "readers.kinds.parking:read_parking",
     (parking.PARKING_SIGHTINGS, parking.PLATE_MATCHES, parking.PARKING_COUNTS, SITES),
     field_sheets={
         "plate_patrol.csv": "site_id,date,bay,09:00,09:15,09:30,09:45,10:00,10:15,10:30,10:45,11:00\n",
@@ -32,5 +32,6 @@ STEPS = (
         site_facts=tuple(fact.name for fact in parking.SITE_FACTS),
         settings=("parking",),
         by_site=True,
+        version=2,
     ),
 )

@@ -7,7 +7,7 @@ from roadstudy.schemas.speeds import SPEED_SUMMARY
 
 KIND = Kind(
     "pavement",
-    "readers.pavement:read_pavement",
+    "readers.kinds.pavement:read_pavement",
     (PANEL_RATINGS, PAVEMENT_MEASURES, SITES),
     field_sheets={
         "ride_panel.csv": f"site_id,date,length_m,{','.join(f'rater {number}' for number in range(1, 11))}\n",

@@ -7,7 +7,7 @@ from roadstudy.schemas.volume import EXCLUSIONS
 
 KIND = Kind(
     "reviews",
-    "readers.reviews:read",
+    "readers.kinds.reviews:read",
     (REVIEWS,),
     field_sheets={"reviews.csv": "site_id,direction,start,end,action,note\n"},
 )

@@ -13,7 +13,7 @@ _TRAFFIC = "site_id,direction,volume_vph,phf,truck_share,bus_share"
 
 KIND = Kind(
     "segments",
-    reader="readers.segments:read",
+    reader="readers.kinds.segments:read",
     observations=(tables.SEGMENTS,),
     field_sheets={
         "segments_hcm2010.csv": "segment_id,method,type,facility,length_km,lanes,lane_width_m,clearance_m,ramps_per_km,"

@@ -12,7 +12,7 @@ _FACTS = tuple(fact.name for fact in tables.SITE_FACTS)
 
 KIND = Kind(
     "signals",
-    reader="readers.signals:read",
+    reader="readers.kinds.signals:read",
     observations=(tables.SIGNAL_GROUPS,),
     field_sheets={
         "signals.csv": "site_id,phase,lane_group,approach,movements,flow_pcuh,saturation_pcuh,lanes,width_m,"

@@ -5,7 +5,7 @@ from roadstudy.schemas.sites import SITES
 
 KIND = Kind(
     "sites",
-    "readers.sites:read",
+    "readers.kinds.sites:read",
     (SITES,),
     field_sheets={"sites.csv": "site_id,name,city,road,latitude,longitude,lanes,length_km,speed_limit_kmh\n"},
     reconcilers={SITES.name: "transforms.reconcile.sites:merge_sites"},

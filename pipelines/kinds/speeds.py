@@ -7,7 +7,7 @@ from roadstudy.schemas.speeds import GROUP_KEY, SPEED_BINS, SPEED_HISTOGRAM, SPE
 
 KIND = Kind(
     "speeds",
-    "readers.counts:read_speeds",
+    "readers.kinds.counts:read_speeds",
     (SPOT_SPEEDS, SPEED_BINS, COUNTS, SITES),
     field_sheets={
         "spot_speeds.csv": "site_id,date,time,direction,vehicle_class,speed_kmh\n",

@@ -7,7 +7,7 @@ _MOVEMENTS = ",".join(f"{approach}B{turn}" for approach in "NSEW" for turn in "L
 
 KIND = Kind(
     "turning",
-    "readers.turning:read",
+    "readers.kinds.turning:read",
     (TURNING_COUNTS,),
     field_sheets={"turning.csv": f"site_id,date,time,vehicle_class,{_MOVEMENTS}\n"},
     reconcilers={TURNING_COUNTS.name: "transforms.turning.reconcile:settle_turning"},

@@ -10,15 +10,18 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 
 from roadstudy.readers.files import limits
-from roadstudy.readers.files.decoding import decode
+from roadstudy.readers.files.decoding import decode, encoding_doubt
 from roadstudy.readers.files.delimited import check_line_lengths, text_grid
 from roadstudy.readers.files.extents import check_zipped_workbook
+from roadstudy.readers.files.gpx import gpx_grid, is_gpx
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.files.markup import is_markup, markup_grids
 from roadstudy.readers.files.percentages import percentages
+from roadstudy.readers.files.tmg import is_tmg, tmg_grids
 from roadstudy.readers.files.workbooks import DAMAGED, PASSWORD, parquet_grid, workbook_grids
 from roadstudy.readers.files.xls_extents import is_sound
 from roadstudy.readers.values.text import clean, shown
@@ -49,7 +52,12 @@ def open_grids(path: Path, source: Source, note: Callable[[str], None]) -> Itera
     """The sheets of an upload. An archive member that cannot be opened is noted, unless none can."""
     choice = _SheetChoice(source.sheets, note)
     failures, found = [], False
-    for member, content in members(path):
+    files = _members(path)
+    first = list(islice(files, 1))
+    if first and is_tmg(first[0][1]):
+        yield from tmg_grids(chain(first, files), note)
+        return
+    for member, content in chain(first, files):
         try:
             for grid in _grids(content, member, source, choice):
                 grid.member, found = member, True
@@ -66,7 +74,7 @@ def open_grids(path: Path, source: Source, note: Callable[[str], None]) -> Itera
         note(failure)
 
 
-def members(path: Path) -> Iterator[tuple[str, bytes]]:
+def _members(path: Path) -> Iterator[tuple[str, bytes]]:
     """The files in an archive, by name, or the file itself, unpacked and with no name."""
     size = path.stat().st_size
     limits.check_bytes(size)
@@ -200,11 +208,15 @@ def _grids(content: bytes, member: str, source: Source, choice: _SheetChoice) ->
         grids = workbook_grids(content, lambda sheet, hidden: choice.wants(member, sheet, hidden))
         for grid in grids:
             grid.percentages = partial(_percentages, content)
+    elif is_gpx(content):
+        how, grids = {}, [gpx_grid(content, source.encoding, choice.note)] if choice.wants(member, "") else []
     elif content.startswith(b"PAR1"):
         how, grids = {"format": "Parquet"}, [parquet_grid(content)] if choice.wants(member, "") else []
     else:
         text, encoding = decode(content, source.encoding)
         how = {"format": "HTML or XML" if is_markup(text) else "text", "encoding": encoding}
+        if source.encoding is None and (doubt := encoding_doubt(content, encoding)):
+            choice.note(doubt)
         if is_markup(text):
             grids = [grid for grid in markup_grids(text) if choice.wants(member, grid.sheet)]
         else:

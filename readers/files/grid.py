@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -35,6 +36,8 @@ class Grid:
     """Looks up the numbers that are formatted as percentages; None if that cannot be known."""
     ends_mid_line: bool = False
     first_column: int = 1
+    decoded_for: str = ""
+    """The survey kind, where a decoder made this table of a format with a grammar."""
     how: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -52,13 +55,22 @@ class Grid:
     def row(self, index: int) -> list[str]:
         return list(self.values[self.codes[index]])
 
+    def test(self, codes: NDArray[Any], passes: Callable[[str], object]) -> Mask:
+        """Apply a test to some of its cells, once for each distinct text. Blanks fail."""
+        result = np.zeros(len(self.values), bool)
+        result[codes] = True
+        result[0] = False
+        present = np.flatnonzero(result)
+        result[present] = [bool(passes(text)) for text in self.values[present].tolist()]
+        return result.take(codes) if result.any() else np.zeros(codes.shape, bool)
+
     def columns(self, first: int, last: int) -> "Grid":
         """One of several tables that stand side by side."""
-        return replace(self, codes=self.codes[:, first:last], lengths=None, first_column=first + 1)
+        return replace(self, codes=self.codes[:, first:last], lengths=None, first_column=self.first_column + first)
 
     @property
     def title(self) -> str:
-        return f"{self.name or 'the file'}{f' from column {self.first_column}' if self.first_column > 1 else ''}"
+        return self.name or "the file"
 
     def place(self, line: int) -> str:
         return f"line {line}" if self.name is None else f"'{self.name}', line {line}"

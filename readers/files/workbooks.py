@@ -57,16 +57,17 @@ def _sheets(workbook: CalamineWorkbook, wanted: Wanted) -> Iterator[Grid]:
         if about.typ == SheetTypeEnum.WorkSheet and wanted(about.name, about.visible != SheetVisibleEnum.Visible):
             sheet = workbook.get_sheet_by_name(about.name)
             if sheet.start is not None:
-                yield _sheet_grid(sheet, sheet.start[0])
+                yield _sheet_grid(sheet, *sheet.start)
 
 
-def _sheet_grid(sheet: CalamineSheet, rows_above: int) -> Grid:
+def _sheet_grid(sheet: CalamineSheet, rows_above: int, columns_before: int) -> Grid:
     limits.check_shape(sheet.height, sheet.width, limits.MAX_SHEET_CELLS)
     rows = sheet.to_python(skip_empty_area=True)
     codes, values = distinct(np.fromiter(chain.from_iterable(rows), object))
     lines = np.arange(len(rows)) + rows_above + 1
     grid = grid_of_codes(codes, [cell_text(value) for value in values], [len(row) for row in rows], lines)
     grid.sheet, grid.typed, grid.lengths = clean(sheet.name), True, None
+    grid.first_column = columns_before + 1
     grid.arabic_script = any(isinstance(value, str) and ARABIC_SCRIPT.search(value) for value in values)
     return grid
 

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from roadstudy.readers.values.groups import Array, stable_order
 from roadstudy.readers.values.text import Mask
 
 Times = NDArray[np.datetime64]
+_HOUR = 3600 * 10**6
+_DAY = 24 * _HOUR
 
 
 class Instants(NamedTuple):
@@ -23,6 +26,30 @@ class Instants(NamedTuple):
 def seconds(values: Any) -> NDArray[np.timedelta64]:
     """Seconds as time spans; NaN becomes NaT."""
     return np.asarray(np.round(np.asarray(values, float) * 1e6).astype("timedelta64[us]"))
+
+
+def past_midnight(times: Array, series: Array, even_if_overlapping: bool) -> Array:
+    """How many midnights each time, in microseconds, has passed in its series while its date stayed the same.
+
+    Late evening followed by the small hours shows one. Times that then come round again are rather a repeat.
+    """
+    order = stable_order(series)
+    times, days = times[order], times[order] // _DAY
+    continues = np.r_[False, (np.diff(series[order]) == 0) & (np.diff(days) == 0)]
+    wraps = continues & np.r_[False, np.diff(times) <= 3 * _HOUR - _DAY]
+    passed = np.zeros(len(times), int)
+    if not wraps.any():
+        return passed
+    run = np.cumsum(~continues) - 1
+    firsts = np.flatnonzero(~continues)
+    laps = np.cumsum(wraps) - np.cumsum(wraps)[firsts][run]
+    if not even_if_overlapping:
+        comes_round = np.bincount(run, (laps > 1) | ((laps > 0) & (times >= times[firsts][run]))) > 0
+        # A whole day that lists its 00:00 last is told by its end labels, if at all.
+        whole_day = (np.bincount(run, laps) == 1) & (times[firsts] % _DAY <= _HOUR)
+        laps *= ~(comes_round | whole_day)[run]
+    passed[order] = laps
+    return passed
 
 
 def place(

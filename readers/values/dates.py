@@ -34,6 +34,7 @@ _TIME_STARTS = re.compile(r"(?:^|(?<=[ T_,]))\d{1,2}(?:[:h]\d\d| ?[ap]\.?m\b)", 
 _NUMERIC_DATE = re.compile(r"(\d{1,4}) ?([-/._ ·]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?")
 _YEAR_APART = re.compile(r"(?<![-/.\d])(\d\d?([-/.])\d\d?),? (?=\d{4}$)")
 _COMPACT = re.compile(r"((?:1[349]|20)\d\d)(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?(Z?))?")
+_DAY_AND_MONTH = re.compile(r"(?:[^\W\d]+[ ,.]+)?(?:\d\d?/\d\d?|\d\d?[- ][^\W\d]{3,}|[^\W\d]{3,}[- ]\d\d?)")
 
 
 class Clock(NamedTuple):
@@ -240,3 +241,14 @@ def dates_within(text: str) -> list[str]:
             before = re.search(r"[^\W\d]+(?=[ ,.]+$)", text[: match.start()])
             found.append(f"{before[0]} {day}" if before and weekday_of(before[0]) is not None else day)
     return found
+
+
+def with_year(day: str, year: int) -> str:
+    """`Mon 5/13` or `13-May` with its year; a whole date unchanged."""
+    return f"{day}{'/' if '/' in day else ' '}{year}" if _DAY_AND_MONTH.fullmatch(day) and not is_date(day) else day
+
+
+def as_clock(text: str) -> str:
+    """`7-8` as a range of hours; anything else unchanged."""
+    hours = re.fullmatch(r"(\d\d?) ?(?:-|to|تا) ?(\d\d?)", text)
+    return f"{hours[1]}:00-{hours[2]}:00" if hours and max(map(int, hours.groups())) <= 24 else text

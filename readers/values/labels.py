@@ -50,6 +50,29 @@ _STATISTICS = keys(
     "percentage, %, peak, peak hour, am peak, pm peak, phf, moyenne, mittelwert, durchschnitt, promedio, media, "
     "میانگین, متوسط, المتوسط, المعدل, حداکثر, حداقل, درصد"
 )
+NOT_COUNTS = keys(
+    "%, percent, pct, percentage, percentile, share, ratio, peak, phf, factor, fct, max, maximum, min, minimum, "
+    "median, sd, std, pace, limit, posted, id, code, index, points, quality, estimate, estimated, aadt, adt, pcu, "
+    "pce, cumulative, cum, running, rolling, violations, violators, gap, headway, latitude, longitude, alarm, records, "
+    "date, time, flag, status, temperature, temp, weather, rain, battery, voltage, vpp, "
+    "درصد, تخلف, برآورد, معادل, تجمعی, همسنگ, دما"
+)
+"""Words that make a header a statistic or a code, whatever else it says."""
+_ASIDE = NOT_COUNTS | keys(
+    "mean, average, avg, speed, occupancy, occ, no, nr, num, row, file, serial, seq, fid, objectid, key, year, month, "
+    "week, weekday, dow, day, hour, minute, season, holiday, holidays, lat, lon, lng, long, x, y, easting, northing, "
+    "geom, geometry, coord, coordinates, elevation, altitude, km, milepost, chainage, length, width, lanes, zip, "
+    "ward, district, region, county, precipitation, precip, rainfall, snow, wind, humidity, pressure, cloud, clouds, "
+    "visibility, sun, sunshine, daylight, dew, noise, db, rssi, signal, error, errors, valid, validity, faulty, "
+    "remark, remarks, comment, comments, note, notes, observer, surveyor, crew, operator, source, version, "
+    "created, updated, modified, published, url, link, temperatur, wetter, regen, niederschlag, schnee, bemerkung, "
+    "wochentag, qualitaet, qualität, pluie, météo, vent, lluvia, temperatura, chuva, clima, توضیحات, ردیف"
+)
+_PLACES = keys(
+    "site, station, location, counter, street, road, junction, intersection, facility, garage, lot, detector, sensor, "
+    "device, address, zählstelle, zaehlstelle, messstelle, standort, compteur, lieu, rue, estación, ubicación, calle, "
+    "stazione, locatie, meetpunt, telpunt, ایستگاه, محل"
+)
 _CLASSES = _table(
     {
         "car": "cars, passenger car, passenger cars, passenger vehicle, pc, auto, autos, automobile, sedan, suv, "
@@ -57,7 +80,7 @@ _CLASSES = _table(
         "coche, turismo, carro, automóvel, automóvil, "
         "سواری, خودرو سواری, شخصی, سبک, سواری و وانت, سیارة, سیارات, سیارة خاصة, صالون",
         "van": "vans, pickup, pickups, lgv, lgvs, lcv, light goods, light goods vehicles, light truck, light trucks, "
-        "2 axle long, camionnette, lieferwagen, furgoneta, camioneta, caminhonete, وانت, ون, بیک اب",
+        "2 axle long, camionnette, lieferwagen, lfw, lfz, furgoneta, camioneta, caminhonete, وانت, ون, بیک اب",
         "taxi": "taxis, cab, تاکسی, اجرة, سیارة اجرة",
         "motorcycle": "motorcycles, motorbike, motorbikes, mc, mcl, moto, motos, moped, scooter, two-wheeler, "
         "two wheelers, 2w, two wheeled motor vehicles, "
@@ -66,7 +89,7 @@ _CLASSES = _table(
         "bus": "buses, busses, coach, coaches, psv, autobus, autocar, busse, ônibus, اتوبوس, حافلة, حافلات, باص, باصات",
         "truck": "trucks, lorry, lorries, hgv, hgvs, ogv, ogv1, ogv2, heavy truck, heavy trucks, single-unit truck, "
         "single-unit trucks, articulated truck, articulated trucks, semi, semi-trailer, trailer, camion, camions, "
-        "camiones, pl, poids lourd, lkw, caminhão, caminhões, 2 axle 6 tire, 3 axle single, 4 axle single, "
+        "camiones, pl, poids lourd, lkw, lz, lastzug, sattelzug, caminhão, caminhões, 2 axle 6 tire, 3 axle single, 4 axle single, "
         "5 axle double, 6 axle double, 5 axle multi, 6 axle multi, 7 axle multi, کامیون, کامیونت, تریلی, تریلر, "
         "شاحنة, شاحنات",
         "rv": "rvs, recreational vehicle, motorhome, camper, caravan",
@@ -146,6 +169,17 @@ def is_total(label: str) -> bool:
     if len(rest) == len(parts):
         return key(label) in _EVERY or key(label) in _TOTAL_WORDS
     return all(word in _TOTAL_QUALIFIERS or word.isdigit() for word in rest)
+
+
+def is_aside(header: str) -> bool:
+    """A known statistic, a code, or something that is no traffic, such as the weather."""
+    parts = words(header)
+    return not _ASIDE.isdisjoint(parts) or bool(re.fullmatch(r"[vp](15|50|85|95)", key(header)))
+
+
+def names_a_place(header: str) -> bool:
+    """It has a word for a site among its words, as `Counter name` and `Nom du site` have."""
+    return not _PLACES.isdisjoint(words(header))
 
 
 def says_total(label: str) -> bool:

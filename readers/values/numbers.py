@@ -11,6 +11,11 @@ from roadstudy.readers.values.text import key, keys
 
 Floats = NDArray[np.float64]
 
+NO_DATA_CODES = (9999, 32767, 65535, 99999, 999999, 9999999)
+_PLACEHOLDERS = ("", "-", "--", "---", ".", "?", "*", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nat", "\\n")
+PLACEHOLDERS_AS_WRITTEN = frozenset({form(text) for text in _PLACEHOLDERS for form in (str, str.upper, str.title)})
+_FIGURE = re.compile(r"[-+<>≤≥]?[.,]?\d")
+WITH_UNIT = re.compile(r"([-+]?[\d.,/]*\d) ?(\D+)|(%) ?([\d.,/]+)")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SPACED = re.compile(r"[-+]?\d{1,3}([ ']\d{3})+([.,]\d+)?")
@@ -50,6 +55,26 @@ def number(text: str, decimal: str = ".") -> float:
         text = text.replace(".", "")
     text = text.replace(",", ".")
     return number(text) if _PLAIN.fullmatch(text) else math.nan
+
+
+def is_number(text: str) -> bool:
+    return not math.isnan(number(text))
+
+
+def is_figure(text: str) -> bool:
+    """It starts as a number or a time does."""
+    return bool(_FIGURE.match(text))
+
+
+def is_placeholder(text: str) -> bool:
+    """Blank, or a mark such as `n/a`."""
+    return len(text) < 5 and text.lower() in _PLACEHOLDERS
+
+
+def figures_of(text: str) -> str:
+    """A cell such as `40 km/h` without its unit."""
+    found = WITH_UNIT.fullmatch(text) if text[-1:] > "9" or "%" in text else None
+    return found[1] or found[4] if found else text
 
 
 def has_two_readings(text: str) -> bool:

@@ -1,5 +1,6 @@
 """Text as people type it, made comparable."""
 
+import json
 import re
 import unicodedata
 from collections.abc import Callable
@@ -99,3 +100,14 @@ def map_distinct(function: Callable[[str], Any], texts: Texts, dtype: DTypeLike 
     """Apply a function to a column, calling it once for each distinct value."""
     codes, values = distinct(texts)
     return np.asarray(np.fromiter(map(function, values), dtype, len(values))[codes])
+
+
+def quoted(text: str) -> str:
+    """As TOML writes a text."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def fill_down(cells: NDArray[Any], written: Mask) -> NDArray[Any]:
+    """Each cell that is not written takes the last one above it that is."""
+    rows = np.arange(len(cells)).reshape(-1, *[1] * (cells.ndim - 1))
+    return np.take_along_axis(cells, np.maximum.accumulate(np.where(written, rows, 0), axis=0), axis=0)

@@ -5,8 +5,12 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from roadstudy.pipelines.outcome import printable
+
 if TYPE_CHECKING:
     import pandas as pd
+
+    from roadstudy.pipelines.preview import Preview
 
 _FIRST_ROWS, _RESULT_ROWS, _REASONS = 5, 12, 10
 
@@ -14,24 +18,68 @@ _FIRST_ROWS, _RESULT_ROWS, _REASONS = 5, 12, 10
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
     parser.add_argument("--kind", help="counts, speeds, turning, ...; default: its folder under raw/, else detected")
+    parser.add_argument(
+        "--save", metavar="NAME", help="keep the recipe as recipes/NAME.toml, for all files with these headers"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.outcome import printable
     from roadstudy.pipelines.preview import preview
+    from roadstudy.pipelines.saved_recipes import save_recipe
 
     found = preview(arguments.file, arguments.workspace, arguments.kind)
     print(printable(str(arguments.file)))
-    width = max(map(len, found.about))
-    for name, text in found.about.items():
-        print(f"  {printable(name):<{width}}  {printable(text)}")
-    if found.refusal is not None:
-        print(f"\nIt would be rejected: {printable(str(found.refusal))}")
-        if found.suggested_source:
-            own = f"{printable(arguments.file.name)}.toml"
-            print(f"\nComplete this, and save it beside the file as {own} or source.toml:\n")
-            print("\n".join(map(printable, found.suggested_source.splitlines())))
-        return 3
+    _print_pairs(found, found.about)
+    _print_account(found)
+    if found.refusal is None:
+        _print_outcome(found)
+    else:
+        _print_refusal(found, printable(arguments.file.name))
+    if arguments.save is not None:
+        path = printable(str(save_recipe(found.folders, arguments.save, found.account)))
+        if found.refusal is None:
+            print(f"\nSaved as {path}. It reads every upload that has these headers.")
+        else:
+            print(f"\nThe draft is saved as {path}. Mend it there, and check the file again.")
+    return 0 if found.refusal is None else 3
+
+
+def _print_pairs(found: "Preview", pairs: dict[str, str]) -> None:
+    width = max(map(len, pairs))
+    for name, text in pairs.items():
+        print(f"  {printable(name):<{width}}  {printable(found.hidden(text))}")
+
+
+def _print_account(found: "Preview") -> None:
+    if (account := found.account) is None:
+        return
+    if found.refusal is None:
+        print(
+            f"\nRecipe ({printable(account.matched.name) if account.matched else 'drafted, where none is stated'}):\n"
+        )
+        _print_recipe(found.recipe_text)
+    if account.proof:
+        print(f"\nColumns not used: {printable(found.hidden(', '.join(account.unused))) or 'none'}")
+        print("\nProof:")
+        _print_pairs(found, account.proof)
+
+
+def _print_refusal(found: "Preview", name: str) -> None:
+    print(f"\nIt would be rejected: {printable(str(found.refusal))}")
+    if not found.recipe_text:
+        return
+    if found.account and found.account.matched and not found.account.built_in:
+        print(f"\nIt was read by {printable(found.account.matched.name)}. Mend that, after this draft:\n")
+    else:
+        print(f"\nMend this draft. Keep it beside the file as {name}.toml, or for all like it with --save NAME:\n")
+    _print_recipe(found.recipe_text)
+
+
+def _print_recipe(text: str) -> None:
+    print("\n".join(map(printable, text.splitlines())))
+
+
+def _print_outcome(found: "Preview") -> None:
     sys.stdout.flush()
     outcome = found.outcome()
     for name, rows in outcome.observations.items():
@@ -39,7 +87,6 @@ def run(arguments: argparse.Namespace) -> int:
     _print_problems(outcome.quarantine, found.notes)
     for name, rows in outcome.results.items():
         _print_rows(name, rows, _RESULT_ROWS)
-    return 0
 
 
 def _print_rows(name: str, rows: "pd.DataFrame", most: int) -> None:
@@ -68,6 +115,4 @@ def _print_problems(refused: "pd.DataFrame", notes: list[str]) -> None:
 
 
 def _print_item(text: str) -> None:
-    from roadstudy.pipelines.outcome import printable
-
     print(f"  - {printable(text)}")

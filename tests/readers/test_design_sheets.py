@@ -1,8 +1,8 @@
 import pytest
 from pytest import approx
 
-from roadstudy.readers import segments, signals
 from roadstudy.readers.contract import Upload
+from roadstudy.readers.kinds import segments, signals
 from roadstudy.schemas.settings import Settings
 
 

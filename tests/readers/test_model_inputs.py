@@ -1,10 +1,10 @@
 import pytest
 
 from roadstudy.readers.contract import Upload
-from roadstudy.readers.model_inputs import read_bus_pce, read_flow
+from roadstudy.readers.kinds.model_inputs import read_bus_pce, read_flow
 from roadstudy.schemas.errors import UnreadableUpload
+from roadstudy.schemas.recipe import Recipe
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import Source
 
 STREAM = ["flow_vph", "speed_kmh", "density_vpkm"]
 
@@ -13,7 +13,7 @@ STREAM = ["flow_vph", "speed_kmh", "density_vpkm"]
 def read(tmp_path):
     def call(reader, text, units="metric", **source):
         (tmp_path / "sheet.csv").write_text(text, encoding="utf-8")
-        (reading,) = reader(Upload(tmp_path / "sheet.csv", Source(**source), Settings(units=units)))
+        (reading,) = reader(Upload(tmp_path / "sheet.csv", Recipe(**source), Settings(units=units)))
         return next(iter(reading.tables.values())), reading
 
     return call

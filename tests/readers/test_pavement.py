@@ -19,7 +19,7 @@ def sections(tmp_path):
         "section,score\nA,4\nA,4.5\nA,3.5\nB,2\nB,1\n",
         "section,lanes,Rater 1,Rater 2,Rater 3,Mean\nA,2,4,4.5,3.5,4\nB,2,2,1,,1.5\nMean,,3,2.75,3.5,\n",
         "section,1,2,3\nA,4,4.5,3.5\nB,2,1,-\n",
-        "No,section,Ali,Sara,Omid,width,remarks\n1,A,4,4.5,3.5,3.6,fine\n2,B,2,1,,3.6,\n",
+        "Panel ratings\nNo,section,Ali,Sara,Omid,width,remarks\n1,A,4,4.5,3.5,3.6,fine\n2,B,2,1,,3.6,\n",
         "section,Ali,Sara,Omid,PSR\nA,4,4.5,3.5,4\nB,2,1,,1.5\n",
         "rater,A,B\np,4,2\nq,4.5,1\nr,3.5,\n",
         "قطعه;ارزیاب ۱;ارزیاب ۲;ارزیاب ۳\nA;۴;۴٫۵;۳٫۵\nB;۲;۱;\n",

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from roadstudy.readers import factors, reviews
 from roadstudy.readers.contract import Upload
+from roadstudy.readers.kinds import factors, reviews
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import WEEKDAYS

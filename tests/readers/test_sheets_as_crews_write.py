@@ -11,8 +11,8 @@ from roadstudy.pipelines.declarations import resolve
 from roadstudy.pipelines.preview import preview
 from roadstudy.pipelines.registry import registry
 from roadstudy.readers.contract import Upload
+from roadstudy.schemas.recipe import Recipe
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import Source
 
 QUARTERS = ["07:00", "07:15", "07:30", "07:45"]
 
@@ -29,7 +29,7 @@ def write(tmp_path):
 @pytest.fixture
 def read(write):
     def reading(kind, text):
-        upload = Upload(write(text), Source(date=datetime.date(2020, 1, 1)), Settings(), b"key")
+        upload = Upload(write(text), Recipe(date=datetime.date(2020, 1, 1)), Settings(), b"key")
         return next(resolve(registry().kinds[kind].reader)(upload))
 
     return reading
@@ -153,7 +153,7 @@ def test_an_empty_start_is_assumed_and_stated(result):
 @pytest.mark.parametrize(("total", "notes"), [(8, 0), (9, 1)])
 def test_a_printed_total_of_entries_is_checked(read, total, notes):
     reading = read("parking", f"time,in,out|09:00,5,0|09:15,3,2|Total,{total},2")
-    assert sum("printed total" in note for note in reading.notes) == notes
+    assert sum("Printed total" in note for note in reading.notes) == notes
 
 
 @pytest.mark.parametrize(
@@ -190,5 +190,5 @@ def test_ride_panel_headers(read):
 )
 def test_check_shows_no_plate_when_it_has_to_guess_the_kind(write, tmp_path, text):
     seen = preview(write(text), tmp_path)
-    shown = [seen.about, seen.notes, seen.refusal, seen.suggested_source]
+    shown = [seen.about, seen.notes, seen.refusal, seen.recipe_text]
     assert "ZQX" not in str(shown) + ("" if seen.refusal else seen.outcome().quarantine.to_csv())

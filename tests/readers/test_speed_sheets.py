@@ -2,7 +2,7 @@ import pytest
 
 from roadstudy.pipelines.kinds.speeds import KIND
 from roadstudy.readers.contract import Upload
-from roadstudy.readers.counts import read_speeds
+from roadstudy.readers.kinds.counts import read_speeds
 
 
 @pytest.mark.parametrize(

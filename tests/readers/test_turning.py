@@ -3,8 +3,8 @@ from sheets import as_xlsx, upload_of
 
 from roadstudy.pipelines import in_memory
 from roadstudy.pipelines.kinds.turning import KIND
-from roadstudy.readers.turning import read
-from roadstudy.readers.turning.headings import heading_of
+from roadstudy.readers.draft.turning.headings import heading_of
+from roadstudy.readers.kinds.turning import read
 from roadstudy.schemas.errors import UnreadableUpload
 
 TIMES = ("07:00", "07:15", "07:30", "07:45", "08:00")
@@ -144,8 +144,7 @@ def test_printed_totals_are_checked(reading_of):
     totals = [f"{line},{total}" for line, total in zip(LINES, (56, 50, 110, 72, 84), strict=True)]
     reading = reading_of(table("time,NBL,NBT,EBL,Total", lines=totals) + "Total,55,301,16,372\n")
     assert by_movement(reading) == COUNTS
-    assert "line 4 the file has 110 and the parts give 109" in reading.notes[0]
-    assert "line 7 the file has 301 and the parts give 300" in reading.notes[1]
+    assert "(2, as on line 4: 110 printed, 109 summed)" in reading.notes[0]
 
 
 def test_total_rows_of_a_long_table_are_not_added(reading_of):

@@ -10,8 +10,8 @@ from roadstudy.schemas.calendars import days_in_month, days_in_year, year_and_mo
 from roadstudy.schemas.columns import Column, Table
 from roadstudy.schemas.frames import complete, conform
 from roadstudy.schemas.ordering import is_unique, key_codes, sort_rows
+from roadstudy.schemas.recipe import recipe_beside
 from roadstudy.schemas.settings import load_settings
-from roadstudy.schemas.source import load_source
 from roadstudy.schemas.validation import faulty_rows, validate
 from roadstudy.store.parquet import PartWriter, read_parts
 
@@ -110,13 +110,13 @@ def test_nearer_source_files_win_and_their_tables_merge(tmp_path):
     (tmp_path / "deep").mkdir()
     (tmp_path / "source.toml").write_text('site_id = 7\ndate = 2024-05-14\n[columns]\ntime = "T"')
     (tmp_path / "deep/a.csv.toml").write_text('site_id = "0970"\n[columns]\nvehicles = "V"')
-    source = load_source(tmp_path / "deep/a.csv", tmp_path)
+    source = recipe_beside(tmp_path / "deep/a.csv", tmp_path)
     assert (source.site_id, source.date, source.columns) == (
         "0970",
         datetime.date(2024, 5, 14),
         {"time": "T", "vehicles": "V"},
     )
-    assert load_source(tmp_path / "deep/b.csv", tmp_path).site_id == "7"
+    assert recipe_beside(tmp_path / "deep/b.csv", tmp_path).site_id == "7"
 
 
 def test_settings_as_people_write_them(tmp_path):

@@ -2,22 +2,25 @@
 
 import pandas as pd
 
-from roadstudy.schemas.parking import COUNTED
+from roadstudy.schemas.parking import COUNTED, FREE
 from roadstudy.transforms.notes import notes_where
 from roadstudy.transforms.parking.rounds import SITE_DATE, timeline
 
 ASSUMED_EMPTY = "assumed empty at the start: give initial_parked if it was not"
-_VALUES = [column.name for column in COUNTED]
+_VALUES = [column.name for column in (*COUNTED, FREE)]
 
 
-def counted_rounds(counts: pd.DataFrame, initial_by_site: pd.Series, max_missed: int) -> pd.DataFrame:
+def counted_rounds(counts: pd.DataFrame, facts: pd.DataFrame, max_missed: int) -> pd.DataFrame:
     """The timeline of the counts, with `parked`, `spaces`, and for in-out counts the stays that each round adds."""
     rounds = timeline(_whole_sites(counts), max_missed)
+    from_free = rounds["spaces"].fillna(rounds["site_id"].map(facts["spaces"]).astype("float64")) - rounds["free"]
+    rounds["parked"] = rounds["parked"].fillna(from_free.where(from_free >= 0))
+    only_free = rounds["free"].notna() & rounds["parked"].isna()
     net = rounds["entered"] - rounds["exited"]
     in_out = net.notna().groupby([rounds[name] for name in SITE_DATE]).transform("any")
     # The balance cannot be carried over an interval that nobody counted.
     broken = rounds["first"] | (rounds["missed_after"].shift(fill_value=0) > 0) | net.isna()
-    given = rounds["initial_parked"].fillna(rounds["site_id"].map(initial_by_site).astype("float64"))
+    given = rounds["initial_parked"].fillna(rounds["site_id"].map(facts["initial_parked"]).astype("float64"))
     opens_the_day = rounds["first"] & (~rounds.duplicated(SITE_DATE) | (given != given.shift()))
     anchored = (given.notna() | rounds["parked"].notna()).groupby([rounds[name] for name in SITE_DATE]).transform("any")
     assumed = ~anchored & rounds["first"] & ~rounds.duplicated(SITE_DATE)
@@ -42,7 +45,8 @@ def counted_rounds(counts: pd.DataFrame, initial_by_site: pd.Series, max_missed:
                 in_out & parked.isna() & ~impossible,
                 "the number inside is unknown: give initial_parked (0 if empty), and a parked count after a gap",
             ),
-            (~in_out & parked.isna(), "part of the site was not counted at this time"),
+            (only_free, "only free spaces were counted: give the site's spaces, at least as many as those"),
+            (~in_out & parked.isna() & ~only_free, "part of the site was not counted at this time"),
         ),
     )
 

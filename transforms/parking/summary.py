@@ -44,7 +44,7 @@ def summarise(
             rounds.join(supply(seen, rounds)).assign(method="patrol", note=notes_where(rounds.index, unseen))
         )
     if len(parking_counts):
-        timelines.append(counted_rounds(parking_counts, facts["initial_parked"], options.max_missed_rounds))
+        timelines.append(counted_rounds(parking_counts, facts, options.max_missed_rounds))
     if not timelines:
         return {}
     rounds = _with_occupancy(_one_survey_a_day(pd.concat(timelines, ignore_index=True)), facts, options)

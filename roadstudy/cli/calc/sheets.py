@@ -10,8 +10,8 @@ from roadstudy.pipelines.outcome import printable
 from roadstudy.pipelines.registry import registry
 from roadstudy.readers.contract import Upload
 from roadstudy.schemas.errors import UnreadableUpload, UsageError
+from roadstudy.schemas.recipe import recipe_beside
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import load_source
 from roadstudy.transforms.handbook.sheets import given_rows
 
 
@@ -20,7 +20,7 @@ def read_sheet(path: Path, kind_name: str) -> list[dict[str, Any]]:
         raise UsageError(f"{path} is not a file.")
     kind, whole = registry().kinds[kind_name], path.resolve()
     try:
-        readings = list(resolve(kind.reader)(Upload(whole, load_source(whole, whole.parent))))
+        readings = list(resolve(kind.reader)(Upload(whole, recipe_beside(whole, whole.parent))))
     except UnreadableUpload as error:
         raise UsageError(f"{path}: {error}") from None
     tables = results(kind, readings, Settings(), wanted=())

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from roadstudy.readers.contract import Upload
-from roadstudy.readers.counts import read_counts, read_speeds
+from roadstudy.readers.kinds.counts import read_counts, read_speeds
+from roadstudy.schemas.recipe import Recipe
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import Source
 
 
 @dataclass
@@ -18,6 +18,7 @@ class Result:
     quarantine: pd.DataFrame
     notes: str = ""
     how: dict = field(default_factory=dict)
+    unused: list = field(default_factory=list)
 
     def by(self, *names, table="counts"):
         """Vehicles summed by these columns; `time` is HH:MM and `day` is MM-DD."""
@@ -39,7 +40,8 @@ def gather(readings):
     names = ("counts", "spot_speeds", "speed_bins", "sites")
     tables = [stacked([reading.tables[name] for reading in readings if name in reading.tables]) for name in names]
     quarantine = stacked([reading.quarantine for reading in readings if len(reading.quarantine)])
-    return Result(*tables, quarantine, " ".join(readings[-1].notes), readings[-1].how)
+    account = readings[-1].account
+    return Result(*tables, quarantine, " ".join(readings[-1].notes), account.how, account.unused)
 
 
 @pytest.fixture
@@ -60,7 +62,7 @@ def upload(tmp_path):
                         )
         else:
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return Upload(path, Source(**source), Settings(timezone=zone, **(settings or {})))
+        return Upload(path, Recipe(**source), Settings(timezone=zone, **(settings or {})))
 
     return make
 

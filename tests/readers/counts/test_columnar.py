@@ -5,8 +5,7 @@ import random
 import pandas as pd
 import pytest
 
-from roadstudy.readers.counts.columnar import read_large
-from roadstudy.readers.counts.reader import read_whole
+from roadstudy.readers.kinds.counts import read_large, read_whole
 
 ZONE = "America/New_York"
 BATCH = 700

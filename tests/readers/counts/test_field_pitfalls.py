@@ -6,10 +6,10 @@ import pytest
 import xlsxwriter
 
 from roadstudy.readers.contract import Upload
-from roadstudy.readers.counts import read_counts
+from roadstudy.readers.kinds.counts import read_counts
 from roadstudy.schemas.errors import UnreadableUpload
+from roadstudy.schemas.recipe import Recipe
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import Source
 
 DAYS = ",".join(map(str, range(1, 32)))
 MIDNIGHT = datetime.datetime(2024, 5, 14)
@@ -147,7 +147,7 @@ def test_a_time_cell_of_24_hours(tmp_path, gathered):
         for hour in range(1, 25):
             sheet.write_row(hour, 0, ["2024-05-14", 100 + hour])
             sheet.write(hour, 2, hour / 24, time)
-    assert gathered(read_counts(Upload(tmp_path / "a.xlsx", Source(), Settings()))).by("time") == HOURS
+    assert gathered(read_counts(Upload(tmp_path / "a.xlsx", Recipe(), Settings()))).by("time") == HOURS
 
 
 def test_true_cells_and_formulas_never_worked_out(tmp_path, gathered):
@@ -161,7 +161,7 @@ def test_true_cells_and_formulas_never_worked_out(tmp_path, gathered):
             sheet.write_row(row, 2, [10, 30, f"=C{row + 1}+D{row + 1}"])
             sheet.write(row, 5, 0.008, percent)
         sheet.write_row(4, 0, ["Total", "", "=SUM(C2:C4)", "=SUM(D2:D4)"])
-    read = gathered(read_counts(Upload(tmp_path / "a.xlsx", Source(), Settings())))
+    read = gathered(read_counts(Upload(tmp_path / "a.xlsx", Recipe(), Settings())))
     assert read.by("day", "time") == {("05-03", time): 40 for time in ("09:00", "10:00", "11:00")}
     assert read.counts.occupancy.tolist() == pytest.approx([0.008] * 6)
     assert not read.notes

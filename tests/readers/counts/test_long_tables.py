@@ -218,7 +218,7 @@ def test_facts_of_a_site_come_from_columns_or_the_title(counts):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("colour,shape\nred,round\n", "no column for start or vehicles"),
+        ("colour,shape\nred,round\n", "no column for start .* nor for vehicles"),
         ("start,temperature\n2024-05-14 08:00,4\n2024-05-14 09:00,5\n", "no column for vehicles"),
         ("start,mean speed\n2024-05-14 08:00,40\n2024-05-14 09:00,50\n", "no column for vehicles"),
         ("start,speed\n" + "".join(f"2024-05-14 08:{m:02},40\n" for m in range(0, 60, 5)), "no column for vehicles"),
@@ -252,4 +252,4 @@ def test_a_leg_is_not_a_direction(counts, label, direction):
 def test_a_stray_column_beside_the_classes_is_not_counted(counts):
     read = counts("time,car,tuk-tuk,bus,crew\n8:00,1,2,3,17\n8:15,1,5,3,17\n", date="2024-05-14")
     assert read.by("vehicle_class") == {"car": 2, "tuk-tuk": 7, "bus": 6}
-    assert "'crew' was left out" in read.notes
+    assert read.unused == ['"crew"']

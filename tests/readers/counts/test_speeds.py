@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from roadstudy.readers.counts.bins import edges, find_range
+from roadstudy.readers.values.bins import edges, find_range
 from roadstudy.schemas.errors import UnreadableUpload
 
 MPH = 1.609344

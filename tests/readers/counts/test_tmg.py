@@ -1,6 +1,6 @@
 import pytest
 
-from roadstudy.readers.counts.tmg import read_stations
+from roadstudy.readers.kinds import sites as site_facts
 from roadstudy.schemas.errors import UnreadableUpload
 
 VOLUMES = list(range(100, 124))
@@ -90,12 +90,8 @@ def test_speed_records(counts):
     ],
 )
 def test_station_records(upload, counts, line):
-    sites = read_stations(upload(line + "\n")).tables["sites"]
+    sites = next(site_facts.read(upload(line + "\n"))).tables["sites"]
     columns = ["site_id", "name", "latitude", "longitude", "lanes"]
     assert sites[columns].to_numpy().tolist() == [["000970", "Elm St", 39.123456, -119.654321, 2]]
     with pytest.raises(UnreadableUpload, match="raw/sites"):
         counts(line + "\n")
-
-
-def test_other_files_are_not_station_records(upload):
-    assert read_stations(upload("site_id,name\nS1,Elm St\n")) is None

@@ -2,7 +2,7 @@
 
 import pytest
 
-from roadstudy.readers.counts.columnar import read_large
+from roadstudy.readers.kinds.counts import read_large
 from roadstudy.schemas.errors import UnreadableUpload
 
 TIMES = ("07:00", "07:15", "07:30", "07:45")
@@ -59,9 +59,10 @@ def test_a_total_shows_which_unknown_columns_are_classes(counts):
 
 
 def test_every_column_left_out_beside_classes_is_named(counts):
-    notes = counts(sheet("Cars,Buses,Sledges,Carts", "10,1,2,3")).notes
-    assert "'Sledges' was left out" in notes
-    assert "'Carts' was left out" in notes
+    text = sheet("Cars,Buses,Sledges,Carts", "10,1,2,3")
+    with pytest.raises(UnreadableUpload, match='"Sledges", "Carts" may hold observations'):
+        counts(text)
+    assert counts(text, ignore=["Sledges", "Carts"]).by("vehicle_class") == {"car": 40, "bus": 4}
 
 
 def test_uptime_as_a_share_is_not_minutes(counts):
@@ -98,7 +99,7 @@ def test_everyday_names_across(counts, header, facet):
 
 def test_columns_may_be_named_by_what_they_count(counts):
     text = sheet("Hilltown,Seaview", "10,20")
-    with pytest.raises(UnreadableUpload, match="direction 1"):
+    with pytest.raises(UnreadableUpload, match="what its columns hold"):
         counts(text)
     read = counts(text, columns={"direction 1": "Hilltown", "southbound": "Seaview"})
     assert read.by("direction") == {"1": 40, "S": 80}
@@ -115,9 +116,10 @@ def test_classes_and_directions_are_known_by_their_cells(counts):
 
 def test_an_unread_column_that_tells_rows_apart_is_named(counts, upload, gathered):
     text = sheet("crew,tube,count", "A,x,10", "A,y,10")
-    for read in (counts(text), gathered(read_large(upload(text), False, least_bytes=0))):
-        assert 'lane = "tube"' in read.notes
-        assert "crew" not in read.notes
+    with pytest.raises(UnreadableUpload, match='differ in "tube", which'):
+        counts(text)
+    with pytest.raises(UnreadableUpload, match='differ in "tube", which'):
+        gathered(read_large(upload(text), False, least_bytes=0))
     named = counts(text, columns={"lane": "tube"})
     assert (named.by("lane"), named.notes) == ({"x": 40, "y": 40}, "")
 

@@ -230,7 +230,8 @@ def test_a_cover_sheet_names_the_site(counts):
         "Data": "Hour|Flow\n2024-05-14 07:00|1\n2024-05-14 08:00|2",
         "About": "Segment Name|Mainline VDS 123456 - Elm",
     }
-    assert counts(sheets, name="count.xlsx").by("site_id") == {"123456": 3}
+    site = {"site_id": {"title": "Segment Name", "pattern": "*VDS {} *"}}
+    assert counts(sheets, name="count.xlsx", fields=site).by("site_id") == {"123456": 3}
 
 
 def test_a_turning_count_is_sent_to_its_own_folder(counts):

@@ -11,15 +11,15 @@ import pytest
 from sheets import as_csv, as_html, as_ods, as_parquet, as_xlsx, as_zip, upload_of
 
 from roadstudy.readers.files import limits
-from roadstudy.readers.intake import Intake
+from roadstudy.readers.files.containers import open_grids
 from roadstudy.schemas.errors import UnreadableUpload
 
 ROWS = [["site", "speed"], ["0970", "50.5"]]
 
 
 def grids(folder, content, **options):
-    intake = Intake(upload_of(folder, content, **options))
-    return list(intake.grids()), list(intake.notes)
+    upload, notes = upload_of(folder, content, **options), []
+    return list(open_grids(upload.path, upload.recipe, notes.append)), notes
 
 
 @pytest.mark.parametrize(
@@ -180,4 +180,4 @@ def test_a_large_file_is_refused_by_its_start(tmp_path, monkeypatch, start, mess
     os.truncate(upload.path, 40 * limits.MEGABYTE)
     monkeypatch.delattr(Path, "read_bytes")
     with pytest.raises(UnreadableUpload, match=message):
-        list(Intake(upload).grids())
+        list(open_grids(upload.path, upload.recipe, print))

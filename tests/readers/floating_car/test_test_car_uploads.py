@@ -8,9 +8,9 @@ from pytest import approx
 
 from roadstudy.pipelines.kinds.floating_car import KIND
 from roadstudy.readers.contract import Upload
-from roadstudy.readers.floating_car import read
+from roadstudy.readers.kinds.floating_car import read
 from roadstudy.schemas.errors import UnreadableUpload
-from roadstudy.schemas.source import Source
+from roadstudy.schemas.recipe import Recipe
 
 RUN_SHEETS = {
     "m:ss": "length_km,run,direction,travel_time,overtaking,overtaken,opposing\n2,1,N,3:30,4,1,90\n2,2,S,4:00,0,2,70\n",
@@ -40,7 +40,7 @@ def reading(tmp_path):
     def of(content, name="upload.csv", **source):
         path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        (found,) = read(Upload(path, Source(**source)))
+        (found,) = read(Upload(path, Recipe(**source)))
         return found
 
     return of

@@ -4,9 +4,9 @@ from pytest import approx
 
 from roadstudy.pipelines.kinds.headways import KIND
 from roadstudy.readers.contract import Upload
-from roadstudy.readers.headways import read
+from roadstudy.readers.kinds.headways import read
 from roadstudy.schemas.errors import UnreadableUpload
-from roadstudy.schemas.source import Source
+from roadstudy.schemas.recipe import Recipe
 
 # Two queues, the second with a bus in second place.
 EXPECTED = [[(1, "car", 3.0), (2, "car", 2.5), (3, "car", 2.0)], [(1, "car", 2.8), (2, "bus", 4.4), (3, "car", 2.2)]]
@@ -54,7 +54,7 @@ def reading(tmp_path):
     def of(text, **source):
         path = tmp_path / "log.csv"
         path.write_text(text, encoding="utf-8")
-        (found,) = read(Upload(path, Source(**source)))
+        (found,) = read(Upload(path, Recipe(**source)))
         return found
 
     return of

@@ -3,10 +3,10 @@ import datetime
 import pytest
 from sheets import as_xlsx, as_zip, read_samples, stamps, upload_of
 
-from roadstudy.readers import sites
-from roadstudy.readers.intake import Intake
-from roadstudy.readers.layout.naming import Layout
-from roadstudy.schemas.columns import Column
+from roadstudy.readers.kinds import sites
+from roadstudy.readers.kinds.plain import read_table
+from roadstudy.readers.recipes.layout import Layout
+from roadstudy.schemas.columns import Column, Table
 from roadstudy.schemas.errors import UnreadableUpload
 
 
@@ -103,7 +103,7 @@ def test_times_run_on_in_order(read, clocks, last):
         ("time,speed\n13/04/2024 08:00,1\n04/14/2024 08:00,1\n", "date_order"),
         ("site;length\nA;1,250\n", "line 2.*decimal"),
         ("time,speed\n8:00,1\n", "no date.*source.toml"),
-        ("colour,shape\nred,round\n", "line 1.*'colour'.*speed_kmh"),
+        ("colour,shape\nred,round\n", "line 1.*.colour.*speed_kmh"),
         ("A,1,50\nA,2,60\n", "no header"),
         ("site,speed\n", "no rows"),
         ("site,speed\nA,fast\n", "line 2: not a number"),
@@ -192,14 +192,12 @@ def test_a_near_miss_is_noted(read):
 def test_private_values_reach_no_quarantine_or_message(tmp_path):
     columns = (Column("plate", "text", ""), Column("bay", "int", ""))
     layout = Layout(columns, ("plate", "bay"), private=("plate",))
-    intake = Intake(upload_of(tmp_path, "bay,plate\n1,ZQX1\nZQX2,2\n3,ZQX3\n"))
-    rows = next(intake.blocks(layout)).rows()
-    intake.add("bays", rows.frame(bay=rows.value("bay")))
-    reading = intake.reading()
+    bays = Table("bays", "", (), columns[1:])
+    (reading,) = read_table(upload_of(tmp_path, "bay,plate\n1,ZQX1\nZQX2,2\n3,ZQX3\n"), "parking", bays, layout)
     assert reading.quarantine["line"].tolist() == [3]
-    assert "ZQX" not in str(reading)
+    assert "ZQX" not in f"{reading.tables} {reading.quarantine} {reading.notes} {reading.account.ledger_text()}"
     with pytest.raises(UnreadableUpload) as refusal:
-        list(Intake(upload_of(tmp_path, "ZQX1,ZQX2\nZQX3,ZQX4\n")).blocks(layout))
+        list(read_table(upload_of(tmp_path, "ZQX1,ZQX2\nZQX3,ZQX4\n"), "parking", bays, layout))
     assert "ZQX" not in str(refusal.value) + refusal.value.suggested_source
 
 

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 from surveying import read, survey
 
-from roadstudy.readers.parking.matching import near_matches
-from roadstudy.readers.parking.plates import plate_key
+from roadstudy.readers.kinds.parking.matching import near_matches
+from roadstudy.readers.kinds.parking.plates import plate_key
 from roadstudy.schemas.errors import UnreadableUpload
 
 DAY = {"site_id": "A", "date": "2024-05-14"}

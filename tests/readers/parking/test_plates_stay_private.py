@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from surveying import read
 
-from roadstudy.readers.parking import reader
+from roadstudy.readers.kinds.parking import reader
 from roadstudy.schemas.errors import UnreadableUpload
 
 PLATES = ["ZQX1945", "ZQX 5678", "03-04-25", "۷۷ب۳۱۹"]
@@ -35,7 +35,16 @@ def all_that_is_said(folder, text):
         assert error.__context__ is None and "reading failed" not in str(error)
         return f"{error} {error.suggested_source}"
     frames = [*reading.tables.values(), reading.quarantine]
-    return " ".join([*(frame.to_csv() for frame in frames), *reading.notes, str(reading.how)])
+    return " ".join(
+        [
+            *(frame.to_csv() for frame in frames),
+            *reading.notes,
+            str(reading.account.how),
+            reading.account.ledger_text(),
+            str(reading.account.unused),
+            str(reading.account.proof),
+        ]
+    )
 
 
 def mistakes():

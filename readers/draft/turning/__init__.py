@@ -1,0 +1,1 @@
+"""Drafting turning counts: long, or with movements, classes or times across."""

@@ -1,0 +1,1 @@
+"""What is particular to each survey kind: from observations to its tables."""

@@ -1,5 +1,0 @@
-"""Parking surveys. Plates go no further than this package."""
-
-from roadstudy.readers.parking.reader import read_parking
-
-__all__ = ["read_parking"]

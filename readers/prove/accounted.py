@@ -1,0 +1,200 @@
+"""Accounted for: nothing that could be an observation was left unread."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from roadstudy.readers.apply.block import Block
+from roadstudy.readers.contract import Doubt
+from roadstudy.readers.draft.counts.facets import heading_of
+from roadstudy.readers.draft.sample import is_stamp
+from roadstudy.readers.files.grid import Grid
+from roadstudy.readers.recipes.plan import Plan
+from roadstudy.readers.recipes.writing import Hints, references, value_hint
+from roadstudy.readers.values.dates import is_date
+from roadstudy.readers.values.labels import is_aside, is_summary, is_total
+from roadstudy.readers.values.numbers import Floats, is_number
+from roadstudy.readers.values.text import key, words
+
+CHECK = "Accounted for"
+_ROWS = 5000
+_ENOUGH_ROWS = 8
+_OPEN_ENDED = ("site_id", "direction", "lane", "vehicle_class", "approach", "movement", "rater")
+_FEWEST_BINS = 3
+_ROWS_OF_A_TABLE = 6
+_ALIKE = 0.7
+_OF_THE_TIMES = re.compile("total|summ|cumul|peak|period|hourly|morning|noon|midday|evening|night|^[ap]m")
+"""Headings that part a day, or open its sums, and name nothing."""
+_NO_END = frozenset(
+    {"created", "updated", "modified", "published", "update", "export", "exported", "extracted", "load"}
+)
+
+
+def unread_columns(block: Block, of_speeds: bool) -> Iterator[Doubt]:
+    plan = block.plan
+    unused = [index for index in plan.unused if block.codes[:_ROWS, index].any()]
+    numbers = {index: block.numbers(block.codes[:_ROWS, index]) for index in unused}
+    numeric = [at for at in unused if 2 * np.isfinite(numbers[at]).sum() > np.count_nonzero(block.codes[:_ROWS, at])]
+    found = [index for index in numeric if plan.values and _could_be_observed(block, index, numbers[index])]
+    if len(found) > 1 and _are_parts_of_a_value(block, np.nansum([numbers[index] for index in found], axis=0)):
+        found = []
+    if found:
+        name = next(iter(plan.values.values())).name
+        remedy = "name them in the recipe's `values`, or under `ignore`"
+        hints = Hints(values=(value_hint(plan, name, found),))
+        yield Doubt(CHECK, f"{_listed(plan, found)} may hold observations too, and went unread: {remedy}.", hints)
+    bins = [index for index in numeric if _says_speeds(plan.headers[index])]
+    if (
+        of_speeds
+        and len(bins) >= _FEWEST_BINS
+        and not plan.names & {"speed_bin", "low_kmh"}
+        and "vehicles" in plan.names
+    ):
+        hint = f'{{ field = "vehicles", columns = {references(plan, bins)}, bins = [] }},  # their edges; add percent_of for shares'
+        yield Doubt(
+            CHECK, f"{_listed(plan, bins)} may be speed bins, and went unread: give their edges.", Hints(values=(hint,))
+        )
+    yield from _unread_ends(block, unused)
+    if len(block.headings) > 1 and block.headings[0] < block.lines[0] and _headings_differ(block):
+        yield Doubt(
+            CHECK,
+            f"{block.grid.place(block.headings[0])} and others like it may name the rows under them, and went unread.",
+            Hints(fields=('site_id = { name_of = "section" }  # or another field',)),
+        )
+
+
+def _are_parts_of_a_value(block: Block, summed: Floats) -> bool:
+    columns = block.plan.values.items()
+    return any(_equal(summed, block.numbers(block.codes[:_ROWS, at], value.name)) for at, value in columns)
+
+
+def _listed(plan: Plan, indexes: list[int]) -> str:
+    more = f" and {len(indexes) - 6} more" if len(indexes) > 6 else ""
+    return ", ".join(map(plan.named, indexes[:6])) + more
+
+
+def _says_speeds(header: str) -> bool:
+    heading = heading_of(header)
+    return bool(heading.bin) or (
+        heading.measure == "speed" and any(map(str.isdigit, heading.rest)) and not heading.vetoed
+    )
+
+
+def _could_be_observed(block: Block, index: int, own: Floats) -> bool:
+    """Its numbers are like those of the value columns, and neither its header nor a total rules it out."""
+    plan, header = block.plan, block.plan.headers[index]
+    name = next(iter(plan.values.values())).name
+    column = plan.layout.by_name[name]
+    alike = [at for at, value in plan.values.items() if value.name == name]
+    read, known = block.numbers(block.codes[:_ROWS, alike], name), own[np.isfinite(own)]
+    if column.type not in ("int", "float") or is_aside(header) or is_total(header) or _describes_rows(known):
+        return False
+    whole = (np.nan_to_num(read) % 1 == 0).all()
+    if np.median(known) < 0 or (whole and (known % 1).any()) or np.median(known) > (column.maximum or np.inf):
+        return False
+    if _equal(own, np.nansum(read, axis=1)) or (np.ptp(known) and any(_equal(own, other) for other in read.T)):
+        return False
+    if (not header and not min(alike) < index <= max(alike) + 1) or _in_another_unit(own, read, header):
+        return False
+    sums = [at for at in alike if not any(name in plan.values[at].labels for name in (*_OPEN_ENDED, "speed_bin"))]
+    if "speed_bin" in plan.labels or not set(plan.labels) & set(_OPEN_ENDED):
+        if len(alike) > 1:
+            return min(alike) < index < max(alike) and bool(header)
+        sums = alike
+    if plan.totals and not sums:
+        return not any(
+            _equal(block.numbers(block.codes[:_ROWS, at], name), np.nansum(read, axis=1)) for at in plan.totals
+        )
+    if sums:
+        return _rivals(own, read[:, alike.index(sums[0])], header, stated_total=plan.values[sums[0]].total)
+    return True
+
+
+def _describes_rows(known: Floats) -> bool:
+    """It numbers the rows, or keeps one value for long stretches, as a fact of a site or of a day does."""
+    steps = np.diff(known)
+    if not known.any() or (len(known) > 2 and ((steps == 1).all() or not steps.any())):
+        return True
+    return bool(len(known) >= _ENOUGH_ROWS and 4 * np.count_nonzero(steps) < len(known) and np.median(known) > 0)
+
+
+def _equal(one: Floats, other: Floats) -> bool:
+    both = np.isfinite(one) & np.isfinite(other)
+    return bool(both.any() and (abs(one - other)[both] < 0.01).mean() > 0.9)
+
+
+def _in_another_unit(own: Floats, read: Floats, header: str) -> bool:
+    if not (heading_of(header).unit or heading_of(header).per_hour):
+        return False
+    for other in read.T:
+        both = (own > 0) & (other > 0)
+        if both.any() and np.std(ratios := own[both] / other[both]) < 0.05 * np.mean(ratios):
+            return True
+    return False
+
+
+def _rivals(own: Floats, counted: Floats, header: str, stated_total: bool) -> bool:
+    """Beside a count of everything, a column matters if it is another such count, and no part of that one."""
+    both = np.isfinite(own) & np.isfinite(counted)
+    if stated_total or not both.any() or (own <= counted)[both].mean() > 0.95:
+        return False
+    if heading_of(header).measure == "vehicles" or heading_of(header).direction:
+        return True
+    if both.sum() < _ENOUGH_ROWS or not (own[both].std() and counted[both].std()):
+        return False
+    return bool(np.corrcoef(own[both], counted[both])[0, 1] > _ALIKE)
+
+
+def _unread_ends(block: Block, unused: list[int]) -> Iterator[Doubt]:
+    """A count with a date and no time is taken for one day's."""
+    plan = block.plan
+    if not plan.layout.by_interval or "date" not in block.keys or plan.names & {"start", "end", "end_date"}:
+        return
+    for index in unused:
+        cells = block.column(index)[:20]
+        later = [
+            text for text, day in zip(cells, block.column(block.keys["date"]), strict=False) if text[:10] != day[:10]
+        ]
+        if 2 * sum(map(is_date, later)) > len(cells) and _NO_END.isdisjoint(words(plan.headers[index])):
+            yield Doubt(
+                CHECK,
+                f"the dates in {plan.named(index)} went unread, and may be where each count ends.",
+                Hints(fields=(f"end = {references(plan, [index])}",)),
+            )
+
+
+def _headings_differ(block: Block) -> bool:
+    rows = block.grid.codes[np.searchsorted(block.grid.lines, block.headings)]
+    texts = set(block.grid.values[rows.max(axis=1)].tolist())
+    return sum(not _OF_THE_TIMES.search(key(text)) for text in texts) > 1
+
+
+def unread_tables(grids: Sequence[Grid], blocks: Sequence[Block]) -> Iterator[Doubt]:
+    """Runs of rows with a time and a count, outside every table that was read."""
+    read: dict[str | None, list[Block]] = {}
+    for block in blocks:
+        read.setdefault(block.grid.name, []).append(block)
+    for grid in grids:
+        lines = [lines for block in read.get(grid.name, ()) for lines in (block.lines, block.total_lines)]
+        rest = np.flatnonzero(~np.isin(grid.lines, np.concatenate([[], *lines])))[:_ROWS]
+        if len(rest) < _ROWS_OF_A_TABLE or any(block.plan.filters for block in read.get(grid.name, ())):
+            continue
+        codes = grid.codes[rest]
+        stamps = grid.test(codes, lambda text: text[0].isdigit() and is_stamp(text))
+        rows = rest[stamps.any(axis=1) & (stamps.sum(axis=1) <= 3) & grid.test(codes, is_number).any(axis=1)]
+        for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
+            if len(run) >= _ROWS_OF_A_TABLE and not _is_a_summary(grid, int(run[0])):
+                yield Doubt(
+                    CHECK,
+                    f"the rows from {grid.place(grid.lines[run[0]])} look like another table, and went unread: describe "
+                    "it in the recipe's [[tables]], or leave it out with `sheets` or `ends_at`.",
+                    Hints(('sheets = ["the sheets to read"]' if grid.name else 'ends_at = "the text that opens it"',)),
+                )
+                break
+
+
+def _is_a_summary(grid: Grid, first: int) -> bool:
+    above = grid.values[grid.codes[max(0, first - 5) : first + 1]].ravel().tolist()
+    titled = [text for text in (*above, grid.sheet) if text and not is_total(text)]
+    return any({"peak", "summary"} & set(words(text)) or (is_summary(text) and text != "Count") for text in titled)
