@@ -375,7 +375,9 @@ class _Author:
         for observation in self.survey.observations:
             value = observation["value"]
             if self.running:
-                series = tuple(observation.get(name) for name in FACETS)
+                # Within days, the total starts again with each: nobody knows what passed overnight.
+                day = observation.get("date") if "start" in self.survey.dimensions else None
+                series = (day, *(observation.get(name) for name in FACETS))
                 so_far[series] += value
                 value = so_far[series]
             keys = {name: observation[name] for name in self.survey.dimensions if name not in plan.across}

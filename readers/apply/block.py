@@ -37,8 +37,6 @@ class Block:
     totals: Codes
     """The rows of printed totals."""
     total_lines: NDArray[np.int64]
-    headings: tuple[int, ...] = ()
-    """The lines on which a text stands alone over rows, and was passed over."""
     faults: tuple[Fault, ...] = ()
     formats: Formats = field(default_factory=Formats)
     partial: bool = False

@@ -44,11 +44,8 @@ def cut_blocks(tables: Sequence[FoundTable], jalali: bool) -> list[Block]:
 def cut_block(grid: Grid, rows: slice, part: Part, roles: Roles, facts: Facts) -> Block:
     codes, lines = grid.codes[rows][:, part.columns], grid.lines[rows]
     data = slice(None) if roles.data.all() else roles.data
-    headings = tuple(lines[roles.heading].tolist())
     plan = part.plan
-    return Block(
-        grid, plan, facts, codes[data], lines[data], plan.keys, codes[roles.total], lines[roles.total], headings
-    )
+    return Block(grid, plan, facts, codes[data], lines[data], plan.keys, codes[roles.total], lines[roles.total])
 
 
 def title_facts(table: FoundTable, rows: range) -> Facts:
@@ -106,8 +103,7 @@ def _joined(blocks: list[Block]) -> Iterator[Block]:
             yield group[0]
             continue
         codes, lines, totals, total_lines = map(np.concatenate, zip(*parts, strict=True))
-        headings = tuple(line for block in group for line in block.headings)
-        yield replace(group[0], codes=codes, lines=lines, totals=totals, total_lines=total_lines, headings=headings)
+        yield replace(group[0], codes=codes, lines=lines, totals=totals, total_lines=total_lines)
 
 
 def _gist(facts: Facts, plan: Plan) -> tuple[object, ...]:

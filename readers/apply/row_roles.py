@@ -34,8 +34,6 @@ class Roles(NamedTuple):
     data: Mask
     total: Mask
     title: Mask
-    heading: Mask
-    """A text alone on its line over rows, which says nothing that we know."""
 
 
 def row_roles(grid: Grid, codes: Codes, plan: Plan, jalali: bool, more_follows: bool = False) -> Roles:
@@ -44,7 +42,7 @@ def row_roles(grid: Grid, codes: Codes, plan: Plan, jalali: bool, more_follows: 
     data = table.whole(jalali)
     summary = table.labelled_as_summaries()
     opening = table.opening_lines()
-    roles = Roles(data & ~summary & ~opening, *np.zeros((3, len(codes)), bool))
+    roles = Roles(data & ~summary & ~opening, *np.zeros((2, len(codes)), bool))
     if not roles.data.all():
         table.judge_others(roles, summary, opening, more_follows)
     for action, column, cells in plan.filters:
@@ -164,7 +162,8 @@ class _Table:
         """Short lines that name the site, date or direction of the rows below, though they could pass for rows."""
         grid, codes, plan = self.grid, self.codes, self.plan
         found = np.zeros(len(codes), bool)
-        if self.anchor and self.measures and codes[:, self.measures[0]].all() and not _titles_of(plan):
+        stated = plan.has_sections or _titles_of(plan)
+        if self.anchor and self.measures and codes[:, self.measures[0]].all() and not stated:
             return found
         count = np.count_nonzero(codes, axis=1)
         first_column = (codes != 0).argmax(axis=1)
@@ -181,6 +180,7 @@ class _Table:
         )
         if "direction" not in plan.fields:
             found |= grid.test(alone, lambda text: key(text).endswith("bound"))
+            found |= grid.test(np.where(np.isin(first_column, self.texts), 0, alone), compass_of)
         # A date alone on its line heads the times under it.
         if "date" not in plan.fields and not any(
             grid.test(codes[:50, at], is_date).mean() > 0.5 for at in self.times if len(codes)
@@ -212,7 +212,10 @@ class _Table:
         )
         if self.anchor:
             summary |= test(first, lambda text: not text[-1].isdigit() and is_summary(text))
-        title = test(first, lambda text: ":" in text and names_a_fact(text)) | (~own & test(first, _opens_bare))
+        # Where rows need no time, a word beside a faulty value is a row too.
+        valued = (count > 1) & filled[:, self.measures].any(axis=1) & (not self.anchor) & ~test(first, names_a_fact)
+        title = test(first, lambda text: ":" in text and names_a_fact(text))
+        title |= ~own & ~valued & test(first, _opens_bare)
         title |= ~own & (count == 1) & test(first, known_class)
         title &= (~figures | ((count <= 2) & test(first, names_a_fact))) & ~summary
         title |= opening[others]
@@ -240,7 +243,6 @@ class _Table:
         roles.data[others] = doubtful
         roles.total[others] = total & ~title
         roles.title[others] = title
-        roles.heading[others] = prose & ~title & ~summary & np.r_[roles.data, False][others + 1]
 
     def _unlabelled_sums(self, last: int, next_row: Mask, filled: Mask) -> Mask:
         """The first row under a table of counts may hold its sums. Its number is then nearer a sum than a count."""

@@ -158,6 +158,9 @@ def _rounds_across(proposal: Proposal) -> Proposal | None:
 def _holds_plates(proposal: Proposal, columns: list[int]) -> bool:
     """Under a row of times, more times show a log without its header."""
     cells = [text for index in columns for text in proposal.sample.texts(index)]
+    if "bay" not in proposal and cells and all(text.isdigit() and len(text) < 4 for text in cells):
+        # Without bays, nothing but small numbers may as well be counts.
+        return any(text.startswith("0") and len(text) > 1 for text in cells) or len(set(map(len, cells))) == 1
     return 2 * sum(map(is_round_time, cells)) <= len(cells)
 
 

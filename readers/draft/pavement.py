@@ -9,7 +9,7 @@ import pandas as pd
 from roadstudy.readers.draft.plain import Form, Proposal
 from roadstudy.readers.recipes.layout import Layout
 from roadstudy.readers.recipes.plan import BY_HEADER, STATED, Value
-from roadstudy.readers.values.labels import is_aside, is_summary
+from roadstudy.readers.values.labels import is_aside, is_summary, reads_as_a_name
 from roadstudy.readers.values.numbers import number
 from roadstudy.readers.values.synonyms import DATE
 from roadstudy.readers.values.text import key, keys, map_distinct, shown, words
@@ -61,7 +61,8 @@ def _names_across(proposal: Proposal) -> Proposal | None:
     named = proposal.spread(
         lambda text: not is_summary(text, loosely=True) and not _NOT_NAMES.intersection(words(text))
     )
-    columns = [at for at in named if not is_aside(headers[at]) and sample.mostly(at, lambda text: number(text) <= 5)]
+    named = [at for at in named if not is_aside(headers[at]) and reads_as_a_name(headers[at])]
+    columns = [at for at in named if sample.mostly(at, lambda text: number(text) <= 5)]
     if len(columns) < 2 or not ("site_id" in proposal or "rater" in proposal):
         return None
     ratings = pd.DataFrame(map_distinct(number, sample.cells[:, columns].ravel(), float).reshape(-1, len(columns)))

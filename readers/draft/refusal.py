@@ -45,6 +45,7 @@ def nearest(grids: Sequence[Grid], drafter: Drafter) -> Nearest:
         texts = list(filter(None, grid.row(index)))
         wordy = [text for text in texts if not is_figure(text)]
         wide = 2 * len(texts) > grid.filled[:TITLE_ROWS].sum(axis=1).max() and not texts[0].endswith(":")
+        wide &= not is_total(texts[0]) or len(wordy) > 1
         return (
             wide,
             sum(map(drafter.knows, wordy)) * (2 * len(wordy) > len(texts) or not is_figure(texts[0])),
@@ -99,14 +100,18 @@ def no_table(found: Nearest, drafter: Drafter) -> Doubt:
     texts = list(filter(None, plan.headers))
     if 2 * sum(is_number(text) or is_stamp(text) for text in texts) >= len(texts) and not plan.fields:
         names = ", ".join(['""'] * len(plan.headers[:40]))
-        hint = f"header = [{names}]  # a name for each column, from: {', '.join(plan.layout.by_name)}"
+        hint = f"header = [{names}]  # a name for each column, such as {', '.join(choice[0] for choice in wanted)}"
         return Doubt(
             _CHECK,
             f"the table at {found.place} has no header. Name its columns with `header`.",
-            Hints((hint,)),
+            Hints((hint,), no_table=True),
         )
     if not len(sample.cells) and not wanted:
-        return Doubt(_CHECK, f"{found.place} is a header with no rows under it. Fill it in, or copy the file again.")
+        return Doubt(
+            _CHECK,
+            f"{found.place} is a header with no rows under it. Fill it in, or copy the file again.",
+            Hints(no_table=True),
+        )
     problem = f"no column for {needs}" if wanted else "no observations that can be read under it"
     sentence = f"the header at {found.place} ({found.columns()}) has {problem}. Say in a recipe what its columns hold."
     return Doubt(_CHECK, sentence, _hints(found, wanted, drafter))
@@ -136,4 +141,4 @@ def _hints(found: Nearest, wanted: list[tuple[str, ...]], drafter: Drafter) -> H
         fields += [
             f"site_id = {references(plan, [index])}" for index in labels[:1] if not is_aside(plan.headers[index])
         ]
-    return Hints(values=tuple(values), fields=tuple(fields))
+    return Hints(values=tuple(values), fields=tuple(fields), no_table=True)

@@ -1,5 +1,6 @@
 """The first rows under a header. Their look may confirm a meaning, settle a format or veto it."""
 
+import re
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -14,6 +15,7 @@ from roadstudy.readers.values.text import Texts, as_texts, key
 
 CELLS_TRIED = 12
 _ROWS = 60
+_SECONDS = re.compile(r"\d:\d\d:(\d\d)")
 _OPENING_ROWS = 3
 
 
@@ -82,7 +84,7 @@ class Sample:
     def irregular(self, index: int) -> bool:
         """Times whose seconds vary, as those of single vehicles do and those of 20-second intervals do not."""
         texts = self.texts(index)
-        seconds = {text.split(":")[2][:2] for text in texts if text.count(":") > 1}
+        seconds = {found[1] for found in map(_SECONDS.search, texts) if found}
         return len(seconds) > min(3, len(texts) // 2 + 0.5)
 
     def counts_up(self, index: int) -> bool:

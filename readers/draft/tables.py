@@ -1,5 +1,6 @@
 """Finding the tables of a sheet: each header, and the plan of the columns under it."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -15,14 +16,15 @@ from roadstudy.readers.recipes.binding import bind, lacking, needed_names
 from roadstudy.readers.recipes.header import Header
 from roadstudy.readers.recipes.layout import Layout
 from roadstudy.readers.recipes.plan import FoundTable, Meanings, Part, Plan
-from roadstudy.readers.values.facts import TITLE_ROWS
+from roadstudy.readers.values.dates import is_date
+from roadstudy.readers.values.facts import TITLE_ROWS, names_a_fact
 from roadstudy.readers.values.numbers import is_figure, is_number
 from roadstudy.readers.values.text import Mask, key, quoted, words
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.recipe import Recipe, TableRecipe
 from roadstudy.schemas.sections import did_you_mean
 
-OPEN_A_STRETCH = frozenset({"start", "time", "date", "serial"})
+OPEN_A_STRETCH = frozenset({"start", "end", "time", "date", "serial"})
 """Where one of these fields comes again in a header, the table repeats side by side."""
 _SURE_RANK = 6
 
@@ -122,12 +124,16 @@ class _Finder:
         return found
 
     def _best(self, rows: list[int], attempt: Callable[[int, int], _Found | None]) -> _Found | None:
-        best, best_rank, last = None, -1, len(rows)
+        best: _Found | None = None
+        best_rank, last = -1, len(rows)
         for seen, index in enumerate(rows):
             if seen > last:
                 break
             found = attempt(index, 0)
-            if found and (rank := self.drafter.rank(found.parts[0].plan)) > best_rank:
+            if found is None:
+                continue
+            rank = self.drafter.rank(found.parts[0].plan)
+            if rank > best_rank or (best and rank == best_rank and _goes_on_from(best.header, found.header)):
                 best, best_rank = found, rank
                 # A title line such as "Speed, 50" can pass for a narrow header.
                 last = seen + (0 if needed_names(self.place) else 30 if rank < _SURE_RANK else 3)
@@ -166,7 +172,8 @@ class _Finder:
             return None
         if index + 1 < self.end and any(below := self.grid.row(index + 1)) and not any(map(is_number, below)):
             lower = Header.at(self.grid, index, index + 1)
-            if not any(map(is_stamp, below[:1])) and not lacking(recipe, lower):
+            opens_rows = is_stamp(below[0]) or any(text.endswith(":") or ": " in text for text in below)
+            if not opens_rows and sum(map(bool, below)) > 1 and not lacking(recipe, lower):
                 header = lower
         drafted = self.drafter.header_at(self.grid, header.last, floor)
         if drafted and not lacking(recipe, drafted):
@@ -195,21 +202,28 @@ class _Finder:
             return found and replace(found, recipe=recipe)
 
         stretches = [
-            (plan(header.part(columns), sample.part(columns)), columns) for columns in self._stretches(header, recipe)
+            (plan(header.part(columns), sample.part(columns)), columns)
+            for columns in self._stretches(header, recipe, sample)
         ]
         if stretches and stretches[0][0]:
             return [Part(own, columns) for own, columns in stretches if own]
         whole = plan(header, sample)
         return [Part(whole, slice(None))] if whole else []
 
-    def _stretches(self, header: Header, recipe: TableRecipe) -> list[list[int]]:
+    def _stretches(self, header: Header, recipe: TableRecipe, sample: Sample) -> list[list[int]]:
         """A table may be printed in several stretches side by side, each with its own time column."""
         row = [header.heading(index, 1) for index in range(len(header.row))]
         repeated = [text for text in row if text and row.count(text) > 1] if len(set(row)) < len(row) else []
         stated = {
             key(str(name)) for own, rule in recipe.fields.items() if own in OPEN_A_STRETCH for name in rule.columns
         }
-        if not any(key(text) in stated or self.drafter.fields_meant(text) & OPEN_A_STRETCH for text in repeated):
+
+        def opens_a_stretch(text: str) -> bool:
+            if key(text) in stated or self.drafter.fields_meant(text) & OPEN_A_STRETCH:
+                return True
+            return not self.drafter.knows(text) and sample.mostly(row.index(text), is_date)
+
+        if not any(map(opens_a_stretch, repeated)):
             return []
         starts = [index for index, text in enumerate(row) if text == repeated[0]]
         shared = [index for index in range(starts[0]) if row[index]]
@@ -235,7 +249,9 @@ class _Finder:
 
     def _opens_another(self, index: int, header: Header) -> bool:
         texts = list(filter(None, self.grid.row(index)))
-        if len(texts) < 2 or any(map(is_figure, texts)) or self.grid.row(index) == header.written[0]:
+        if len(texts) < 2 or texts[0].endswith(":") or (len(texts) == 2 and names_a_fact(texts[0])):
+            return False
+        if any(map(is_figure, texts)) or self.grid.row(index) == header.written[0]:
             return False
         between, after = self.grid.codes[header.last + 1 : index][-50:], self.grid.codes[index + 1 : index + 2]
         return bool(_has_figures(self.grid, between).any() and _has_figures(self.grid, after).any())
@@ -258,6 +274,16 @@ class _Finder:
             wordy = ~_has_figures(grid, codes[:, columns][:, list(plan.values)]) & plan.layout.by_interval
             yield from zip((start + rows[alike | wordy]).tolist(), alike[alike | wordy].tolist(), strict=True)
             start, size = start + size, 4 * size
+
+
+def _goes_on_from(upper: Header, lower: Header) -> bool:
+    """A row of words under a header is its second row. One with a figure may be faulty data."""
+    row = list(filter(None, lower.written[0]))
+    return len(row) > 2 and lower.top <= upper.top and all(map(_is_a_name, row))
+
+
+def _is_a_name(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]{2}", text)) and not is_stamp(text)
 
 
 def _has_figures(grid: Grid, codes: Codes) -> Mask:

@@ -1,6 +1,5 @@
 """Accounted for: nothing that could be an observation was left unread."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -13,9 +12,9 @@ from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.recipes.plan import Plan
 from roadstudy.readers.recipes.writing import Hints, references, value_hint
 from roadstudy.readers.values.dates import is_date
-from roadstudy.readers.values.labels import is_aside, is_summary, is_total
+from roadstudy.readers.values.labels import compass_of, is_aside, is_summary, is_total
 from roadstudy.readers.values.numbers import Floats, is_number
-from roadstudy.readers.values.text import key, words
+from roadstudy.readers.values.text import quoted, words
 
 CHECK = "Accounted for"
 _ROWS = 5000
@@ -24,8 +23,6 @@ _OPEN_ENDED = ("site_id", "direction", "lane", "vehicle_class", "approach", "mov
 _FEWEST_BINS = 3
 _ROWS_OF_A_TABLE = 6
 _ALIKE = 0.7
-_OF_THE_TIMES = re.compile("total|summ|cumul|peak|period|hourly|morning|noon|midday|evening|night|^[ap]m")
-"""Headings that part a day, or open its sums, and name nothing."""
 _NO_END = frozenset(
     {"created", "updated", "modified", "published", "update", "export", "exported", "extracted", "load"}
 )
@@ -39,6 +36,7 @@ def unread_columns(block: Block, of_speeds: bool) -> Iterator[Doubt]:
     found = [index for index in numeric if plan.values and _could_be_observed(block, index, numbers[index])]
     if len(found) > 1 and _are_parts_of_a_value(block, np.nansum([numbers[index] for index in found], axis=0)):
         found = []
+    found = found or _parts_of_a_bare_total(block, {at: numbers[at] for at in numeric})
     if found:
         name = next(iter(plan.values.values())).name
         remedy = "name them in the recipe's `values`, or under `ignore`"
@@ -56,17 +54,25 @@ def unread_columns(block: Block, of_speeds: bool) -> Iterator[Doubt]:
             CHECK, f"{_listed(plan, bins)} may be speed bins, and went unread: give their edges.", Hints(values=(hint,))
         )
     yield from _unread_ends(block, unused)
-    if len(block.headings) > 1 and block.headings[0] < block.lines[0] and _headings_differ(block):
-        yield Doubt(
-            CHECK,
-            f"{block.grid.place(block.headings[0])} and others like it may name the rows under them, and went unread.",
-            Hints(fields=('site_id = { name_of = "section" }  # or another field',)),
-        )
+    yield from _table_beside(block, unused, numeric)
+    yield from _sheet_of_another_measure(block)
+    yield from _unread_directions(block, unused)
 
 
 def _are_parts_of_a_value(block: Block, summed: Floats) -> bool:
     columns = block.plan.values.items()
     return any(_equal(summed, block.numbers(block.codes[:_ROWS, at], value.name)) for at, value in columns)
+
+
+def _parts_of_a_bare_total(block: Block, numbers: dict[int, Floats]) -> list[int]:
+    """If only `Total` was read, what it sums may be sites, which must not be added up."""
+    plan = block.plan
+    counted = [at for at, value in plan.values.items() if value.name == "vehicles"]
+    if len(counted) != 1 or not plan.values[counted[0]].total or not is_total(plan.headers[counted[0]]):
+        return []
+    parts = [at for at in numbers if plan.headers[at] and not is_aside(plan.headers[at])]
+    total = block.numbers(block.codes[:_ROWS, counted[0]], "vehicles")
+    return parts if len(parts) > 1 and _equal(np.nansum([numbers[at] for at in parts], axis=0), total) else []
 
 
 def _listed(plan: Plan, indexes: list[int]) -> str:
@@ -114,7 +120,7 @@ def _could_be_observed(block: Block, index: int, own: Floats) -> bool:
 def _describes_rows(known: Floats) -> bool:
     """It numbers the rows, or keeps one value for long stretches, as a fact of a site or of a day does."""
     steps = np.diff(known)
-    if not known.any() or (len(known) > 2 and ((steps == 1).all() or not steps.any())):
+    if not known.any() or (len(known) > 2 and (steps == 1).all()):
         return True
     return bool(len(known) >= _ENOUGH_ROWS and 4 * np.count_nonzero(steps) < len(known) and np.median(known) > 0)
 
@@ -146,6 +152,47 @@ def _rivals(own: Floats, counted: Floats, header: str, stated_total: bool) -> bo
     return bool(np.corrcoef(own[both], counted[both])[0, 1] > _ALIKE)
 
 
+def _unread_directions(block: Block, unused: list[int]) -> Iterator[Doubt]:
+    plan = block.plan
+    if "direction" not in plan.layout.by_name or plan.names & {"direction", "approach"} or block.facts.direction:
+        return
+    for index in unused if not plan.layout.by_interval or plan.layout.name == "vehicles" else ():
+        texts = set(block.column(index)[:_ROWS]) - {""}
+        if len(texts) > 1 and all(map(compass_of, texts)) and not is_aside(plan.headers[index]):
+            hints = Hints(fields=(f"direction = {references(plan, [index])}",))
+            yield Doubt(CHECK, f"{plan.named(index)} went unread, and may be the direction of travel.", hints)
+
+
+def _table_beside(block: Block, unused: list[int], numeric: list[int]) -> Iterator[Doubt]:
+    """The table's times come again, and counts follow them."""
+    plan = block.plan
+    if "start" not in plan.keys:
+        return
+    times = block.codes[:_ROWS, plan.keys["start"]]
+    again = [at for at in unused if at > max(plan.values, default=len(plan.headers))]
+    for index in (at for at in again if (block.codes[:_ROWS, at] == times).mean() > 0.5):
+        if any(at > index and plan.headers[at] and not is_aside(plan.headers[at]) for at in numeric):
+            yield Doubt(
+                CHECK,
+                f"another table seems to start in column {index + 1}, and went unread: describe each in [[tables]].",
+                Hints((f"span = [1, {index}]  # to read the first alone",)),
+            )
+            return
+
+
+def _sheet_of_another_measure(block: Block) -> Iterator[Doubt]:
+    """Under bare dates or times, only the sheet's name says what the numbers are."""
+    plan, named = block.plan, heading_of(block.grid.sheet)
+    bare = [value for at, value in plan.values.items() if not heading_of(plan.headers[at]).measure]
+    timed = bare and all(value.name == "vehicles" and value.labels.keys() & {"date", "start"} for value in bare)
+    if timed and named.measure in ("speed", "occupancy") and "speed_bin" not in plan.names:
+        yield Doubt(
+            CHECK,
+            f"the sheet {quoted(block.grid.sheet)} may hold no counts, by its name: say which sheets to read.",
+            Hints(('sheets = ["the sheets of counts"]',)),
+        )
+
+
 def _unread_ends(block: Block, unused: list[int]) -> Iterator[Doubt]:
     """A count with a date and no time is taken for one day's."""
     plan = block.plan
@@ -162,12 +209,6 @@ def _unread_ends(block: Block, unused: list[int]) -> Iterator[Doubt]:
                 f"the dates in {plan.named(index)} went unread, and may be where each count ends.",
                 Hints(fields=(f"end = {references(plan, [index])}",)),
             )
-
-
-def _headings_differ(block: Block) -> bool:
-    rows = block.grid.codes[np.searchsorted(block.grid.lines, block.headings)]
-    texts = set(block.grid.values[rows.max(axis=1)].tolist())
-    return sum(not _OF_THE_TIMES.search(key(text)) for text in texts) > 1
 
 
 def unread_tables(grids: Sequence[Grid], blocks: Sequence[Block]) -> Iterator[Doubt]:

@@ -9,7 +9,7 @@ from roadstudy.readers.apply.block import Block
 from roadstudy.readers.contract import Doubt, Reading
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.intake import Intake
-from roadstudy.readers.prove import accounted, keys, printed, sense
+from roadstudy.readers.prove import accounted, keys, printed, sections, sense
 from roadstudy.readers.values.text import shown
 
 YIELD = "Yield"
@@ -37,6 +37,7 @@ class Proof:
         """`grids` are the sheets in which no part was left out on purpose."""
         for block in self.blocks[:_BLOCKS_TRIED]:
             self.doubts += accounted.unread_columns(block, of_speeds)
+            self.doubts += sections.unread_headings(block)
         self.doubts += accounted.unread_tables(grids, self.blocks)
         compared = [found for block in self.blocks for found in printed.comparisons(block)]
         self.totals_agreeing, doubts = printed.judge(compared, self.intake)
@@ -59,6 +60,7 @@ class Proof:
             self.conflicting += len(read) * found.conflicts.mean()
             blocks = self.blocks[:_BLOCKS_TRIED]
             self.doubts += keys.parting_columns(blocks, frame, found)
+            self.doubts += sections.unread_sections(self.blocks, frame, frame[time] if time else None)
             for block in blocks:
                 if self.intake.recipe.site_id is None and block.facts.site is None:
                     self.doubts += keys.unread_sites(block, frame, frame[time] if time else None)

@@ -77,8 +77,8 @@ def bind(recipe: TableRecipe, header: Header, jalali: bool) -> Meanings:
     ignored = set(every(recipe.ignore)) - set(every(by_name)) - Meanings(fields).taken
     stated = Meanings(fields, {}, totals, frozenset(ignored), filters)
     headed = {name: rule for name, rule in recipe.fields.items() if rule.heading}
-    if headed and not recipe.values:
-        raise UnreadableUpload(f"its recipe takes {min(headed)} from a heading. Name the columns under it in `values`.")
+    for name, rule in headed.items() if not recipe.values else ():
+        fields[name] = _from_heading(name, rule, header, max(stated.taken - ignored, default=0))
     taken = stated.taken | {rule.column for rule in filters}
     taken |= set(every(rule.percent_of for rule in recipe.values if rule.percent_of))
     values: dict[int, Value] = {}
@@ -86,6 +86,14 @@ def bind(recipe: TableRecipe, header: Header, jalali: bool) -> Meanings:
         columns = [index for index in every(entry.columns) if index not in taken and index not in values]
         values |= _values(entry, headed, columns, header, jalali)
     return replace(stated, values=dict(sorted(values.items())))
+
+
+def _from_heading(name: str, rule: FieldRule, header: Header, column: int) -> Origin:
+    """Without columns across, a heading holds for the whole table, as over one of several side by side."""
+    text = header.heading(column, rule.heading or 1)
+    if not text:
+        raise UnreadableUpload(f"its recipe takes {name} from a heading, and column {column + 1} has none. Correct it.")
+    return Origin((), rule.model_copy(update={"heading": None, "value": text}), evidence=STATED)
 
 
 def _first_of_each(references: Iterable[Reference], header: Header) -> tuple[int, ...]:

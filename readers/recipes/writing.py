@@ -27,6 +27,8 @@ class Hints:
     top: tuple[str, ...] = ()
     values: tuple[str, ...] = ()
     fields: tuple[str, ...] = ()
+    no_table: bool = False
+    """The plan is only the nearest guess, so it settles neither the layout nor what to ignore."""
 
 
 @dataclass(frozen=True)
@@ -100,9 +102,9 @@ def _has_own_dates(entries: list[tuple[dict[str, Any], str]]) -> bool:
 
 def _table(plan: Plan, entries: list[tuple[dict[str, Any], str]] | None, hints: Hints) -> Iterator[str]:
     stated = plan.recipe.model_dump(exclude_unset=True, by_alias=True, include=set(TableRecipe.model_fields))
-    if plan.layout.name and not hints.values:
+    if plan.layout.name and not hints.values and not hints.no_table:
         stated["layout"] = plan.layout.name
-    if entries is not None:
+    if entries is not None and not hints.no_table:
         # The columns that a hint is about stay open, so that they are asked about again.
         named = " ".join((*hints.values, *hints.fields, *hints.top))
         unused = [at for at in plan.unused if plan.headers[at] and _inline(plan.reference(at)) not in named]
@@ -118,11 +120,11 @@ def _table(plan: Plan, entries: list[tuple[dict[str, Any], str]] | None, hints: 
         yield from (f"  # {line}" for line in hints.values)
         yield "]"
     yield from ("", "[fields]")
+    headed = {name: rule for name, rule in plan.recipe.fields.items() if rule.heading}
     for name, origin in plan.fields.items():
-        yield f"{_pair(name, _field(plan, origin))}{_because(origin.evidence)}"
-    for name, rule in plan.recipe.fields.items():
-        if rule.heading:
-            yield _pair(name, rule.model_dump(exclude_unset=True))
+        if name not in headed:
+            yield f"{_pair(name, _field(plan, origin))}{_because(origin.evidence)}"
+    yield from (_pair(name, rule.model_dump(exclude_unset=True)) for name, rule in headed.items())
     yield from (f"# {line}" for line in hints.fields)
 
 

@@ -78,6 +78,7 @@ def split_stamp(text: str) -> tuple[str, str]:
     if compact := _COMPACT.fullmatch(text):
         clock = f"{compact[4]}:{compact[5]}:{compact[6] or '00'}{compact[7]}" if compact[4] else ""
         return "-".join(compact.group(1, 2, 3)), clock
+    text = re.sub(r"^((?:1[349]|20)\d\d)(\d\d)(\d\d)(?=[ T]\d\d?:)", r"\1-\2-\3", text)
     found = _TIME_STARTS.search(text)
     if found is None:
         if dotted := re.fullmatch(r"(.{6,}) (\d\d?)\.(\d\d)(?:\.(\d\d))?", text):
@@ -117,6 +118,8 @@ def _seconds(clock: re.Match[str]) -> float | None:
 
 
 def _parse_range(text: str) -> Clock | None:
+    if re.fullmatch(r"\d{4}-\d{1,2}|\d{1,2}-\d{4}", text):
+        return None  # a file number, or a month
     parts = [re.sub(r"^(\d\d)[.]?(\d\d)$|^(\d)\.(\d\d)$", r"\1\3:\2\4", part) for part in _TO.split(text)]
     if len(parts) != 2:
         return None

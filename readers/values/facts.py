@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from roadstudy.readers.values.dates import dates_within
-from roadstudy.readers.values.labels import direction_of
+from roadstudy.readers.values.labels import direction_of, names_a_site
 from roadstudy.readers.values.synonyms import SYNONYMS
 from roadstudy.readers.values.text import key, keys, words
 from roadstudy.schemas.vocabulary import BOTH, COMPASS
@@ -17,12 +17,13 @@ SECTION = "name of the section"
 """The label under which a text that stands alone above some rows is kept."""
 SITE_LABELS = ("site id", "site names", *SYNONYMS["site_id"], "place", "lieu", "ort", "street", "road", "خیابان")
 DATE_LABELS = ("date", *SYNONYMS["date"], "date time", "date of survey", "date of count", "start", "start time")
-DIRECTION_LABELS = ("direction", *SYNONYMS["direction"])
+DIRECTION_LABELS = ("direction", *SYNONYMS["direction"], "heading")
 _KNOWN = frozenset(map(key, (*SITE_LABELS, *DATE_LABELS, *DIRECTION_LABELS, "study", "lane")))
 _NOT_THE_SURVEY = keys(
     "printed, print, created, generated, exported, export, downloaded, saved, modified, updated, revised, issued, "
     "processed, version, file, filename, fichier, end, چاپ, گزارش, الطباعة"
 )
+_EQUIPMENT = frozenset({"detector", "sensor", "device", "counter", "compteur", "address"})
 _PAGE = re.compile(r"\b(page|seite|página|صفحه)\b", re.IGNORECASE)
 _LABELLED = re.compile(r"([^:=]*[^\W\d][^:=\d]*|[^\W\d][^:=]* \d ?)[:=] ?(.*)")
 
@@ -60,14 +61,15 @@ class Facts:
 
     def after(self, label: str) -> str | None:
         """What follows a label that a recipe names: in its cell, or in the next."""
-        wanted = words(label)
+        wanted, start = words(label), label.rstrip(": ")
         for (own, value), following in pairwise((*self.pairs, ("", ""))):
             if own and words(own) == wanted:
                 return value
             if not own and words(value) == wanted:
                 return following[1]
-            if not own and value.lower().startswith(label.lower().rstrip(": ")):
-                return value[len(label.rstrip(": ")) :].strip(" :=-")
+        for own, value in self.pairs:
+            if not own and value.lower().startswith(start.lower()) and words(value)[: len(wanted)] == wanted:
+                return value[len(start) :].strip(" :=-")
         return None
 
     @property
@@ -76,7 +78,7 @@ class Facts:
 
     @property
     def site(self) -> str | None:
-        value = self.get(*SITE_LABELS)
+        value = self.get(*SITE_LABELS) or self.get(*(label for label, _ in self.pairs if _is_site_label(label)))
         coded = re.match(r"\[(\w+)\]|(\d+),", value or "")
         return coded[1] or coded[2] if coded else value
 
@@ -84,7 +86,9 @@ class Facts:
     def direction(self) -> str | None:
         if stated := self.get(*DIRECTION_LABELS):
             return direction_of(stated)
-        alone = (direction_of(value) for label, value in self.pairs if not label and len(value) > 1)
+        alone = (
+            direction_of(value) for label, value in self.pairs if not label and (len(value) > 1 or value in COMPASS)
+        )
         return next((direction for direction in alone if direction in (*COMPASS, BOTH)), None)
 
     @property
@@ -93,6 +97,10 @@ class Facts:
         labelled = (self.get(label) for label in DATE_LABELS) if self.pairs else ()
         others = (value for label, value in self.pairs if not _NOT_THE_SURVEY.intersection(words(f"{label} {value}")))
         return list(dict.fromkeys(day for text in (*labelled, *others) if text for day in dates_within(text)))
+
+
+def _is_site_label(label: str) -> bool:
+    return names_a_site(label) and _EQUIPMENT.isdisjoint(words(label))
 
 
 def names_a_fact(text: str) -> bool:

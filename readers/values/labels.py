@@ -55,11 +55,12 @@ NOT_COUNTS = keys(
     "median, sd, std, pace, limit, posted, id, code, index, points, quality, estimate, estimated, aadt, adt, pcu, "
     "pce, cumulative, cum, running, rolling, violations, violators, gap, headway, latitude, longitude, alarm, records, "
     "date, time, flag, status, temperature, temp, weather, rain, battery, voltage, vpp, "
+    "wind, gust, kumuliert, kumulativ, cumulé, cumulés, acumulado, acumulada, "
     "درصد, تخلف, برآورد, معادل, تجمعی, همسنگ, دما"
 )
 """Words that make a header a statistic or a code, whatever else it says."""
 _ASIDE = NOT_COUNTS | keys(
-    "mean, average, avg, speed, occupancy, occ, no, nr, num, row, file, serial, seq, fid, objectid, key, year, month, "
+    "mean, average, avg, speed, occupancy, occ, no, nr, num, row, file, job, ref, serial, seq, idx, fid, objectid, key, year, month, "
     "week, weekday, dow, day, hour, minute, season, holiday, holidays, lat, lon, lng, long, x, y, easting, northing, "
     "geom, geometry, coord, coordinates, elevation, altitude, km, milepost, chainage, length, width, lanes, zip, "
     "ward, district, region, county, precipitation, precip, rainfall, snow, wind, humidity, pressure, cloud, clouds, "
@@ -69,9 +70,12 @@ _ASIDE = NOT_COUNTS | keys(
     "wochentag, qualitaet, qualität, pluie, météo, vent, lluvia, temperatura, chuva, clima, توضیحات, ردیف"
 )
 _PLACES = keys(
-    "site, station, location, counter, street, road, junction, intersection, facility, garage, lot, detector, sensor, "
-    "device, address, zählstelle, zaehlstelle, messstelle, standort, compteur, lieu, rue, estación, ubicación, calle, "
+    "site, station, location, counter, street, road, junction, intersection, facility, garage, lot, park, parking, detector, sensor, "
+    "device, address, loc, mittauspiste, mätplats, tellepunkt, dauerzählstelle, zählstelle, zaehlstelle, messstelle, standort, compteur, lieu, rue, estación, ubicación, calle, "
     "stazione, locatie, meetpunt, telpunt, ایستگاه, محل"
+)
+_IDENTITY = keys(
+    "id, no, nr, num, number, name, code, cd, car, count, counting, nom, du, de, del, la, nombre, nome, naam"
 )
 _CLASSES = _table(
     {
@@ -182,6 +186,11 @@ def names_a_place(header: str) -> bool:
     return not _PLACES.isdisjoint(words(header))
 
 
+def names_a_site(header: str) -> bool:
+    """It has no other words than those for a site and its id, unlike `Station type`."""
+    return names_a_place(header) and all(word in _PLACES or word in _IDENTITY for word in words(header))
+
+
 def says_total(label: str) -> bool:
     """A total in so many words: `All` may be an answer to something else."""
     return is_total(label) and key(label) not in _EVERY
@@ -193,3 +202,8 @@ def is_summary(label: str, loosely: bool = False) -> bool:
     if is_total(label) or key(label) in _STATISTICS or "percentile" in words(label):
         return True
     return loosely and any(word in _TOTAL_WORDS or word in _STATISTICS for word in words(label))
+
+
+def reads_as_a_name(header: str) -> bool:
+    """As people head a class or a rater, and unlike the short code of a database's field."""
+    return not re.search(r"_|[a-z]\d|[A-Z]{2}\d", header)

@@ -10,12 +10,13 @@ WEEKDAY = Column("weekday", "text", "The day's name, which can show the order of
 
 _TIME = (
     "date time, timestamp, time local, local time, date and time, time of day, clock time, hour, date heure, heure, "
-    "horodate, zeit, uhrzeit, zeitstempel, hora, fecha hora, data hora, horário, زمان, ساعت, تاریخ و ساعت, "
+    "horodate, zeit, uhrzeit, zeitstempel, hora, fecha hora, fecha y hora, data hora, data e hora, date et heure, datum und uhrzeit, zeitpunkt,  horário, زمان, ساعت, تاریخ و ساعت, "
     "تاریخ و زمان, الوقت, الساعة, الزمن, التاریخ والوقت"
 )
 _START = (
     "start local, start time, time start, "
-    "start date time, interval start, period start, begin, time begin, beginning, starting, "
+    "start date time, interval start, period start, period beginning, interval beginning, hour beginning, "
+    "time beginning, begin, time begin, beginning, starting, "
     "time from, from time, début, heure début, beginn, inicio, hora inicio, زمان شروع, ساعت شروع, شروع, از ساعت, "
     "وقت البدء, وقت البدایة, البدایة"
 )

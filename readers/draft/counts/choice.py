@@ -10,7 +10,7 @@ from roadstudy.readers.draft.counts.facets import Heading
 from roadstudy.readers.draft.counts.fields import COUNTED
 from roadstudy.readers.draft.sample import Sample
 from roadstudy.readers.values import bins
-from roadstudy.readers.values.labels import compass_of, is_aside
+from roadstudy.readers.values.labels import compass_of, is_aside, reads_as_a_name
 from roadstudy.readers.values.numbers import is_number, is_placeholder, number
 from roadstudy.readers.values.text import key, shown, words
 from roadstudy.schemas.calendars import DAY_S
@@ -84,14 +84,17 @@ class Choice:
             classes += hinted
         span = classes + _totals(sure)[:1]
         counted = [index for index in doubtful if self.sample.looks_counted(index)]
-        if classes and _totals(sure) and self._sum_to(sorted({*classes, *counted}), _totals(sure)[0]):
-            span += [-1, len(self.row)]  # the total shows that all of them are classes
+        totals = _totals(sure)[:1] if classes else []
+        all_are_classes = any(self._sum_to(sorted({*classes, *counted}), total) for total in totals)
+        none_is_lacking = any(self._sum_to(sorted(set(classes)), total) for total in totals)
         taken = {}
         for index, heading in doubtful.items() if classes else ():
             if heading.measure not in ("", *COUNTED) or heading.total or not self.sample.looks_counted(index):
                 continue
             text = self.row[index]
-            if heading.label or min(span) < index < max(span):
+            between = min(span) < index < max(span) and reads_as_a_name(text) and not none_is_lacking
+            shown_by_total = all_are_classes and (reads_as_a_name(text) or not none_is_lacking)
+            if heading.label or between or shown_by_total:
                 taken[index] = replace(heading, measure="vehicles", label=text, bin=None, rest=())
                 if not heading.label:
                     self.notes.append(f"the column '{text}' was read as a vehicle class; [classes] can say which")

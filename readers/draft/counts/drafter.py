@@ -19,6 +19,7 @@ from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.recipes.binding import in_layout
 from roadstudy.readers.recipes.header import Header
 from roadstudy.readers.recipes.plan import BY_CELLS, BY_HEADER, STATED, Meanings, Origin, Plan, Value
+from roadstudy.readers.values.labels import is_aside
 from roadstudy.readers.values.numbers import is_number
 from roadstudy.readers.values.text import words
 from roadstudy.schemas.recipe import PER_HOUR, Recipe
@@ -94,7 +95,7 @@ class CountsDrafter(Drafter):
         )
 
     def _origin(self, name: str, index: int, naming: Naming, header: Header) -> Origin:
-        by_name = any(index in found for found in naming.repeats.values())
+        by_name = any(index in found for found in naming.repeats.values()) or name == "place"
         evidence = self.words.evidence(naming.headers[index], header) if by_name else BY_CELLS
         return Origin((index,), None, naming.units.get(index) if name in naming.repeats else None, evidence)
 
@@ -130,7 +131,7 @@ class CountsDrafter(Drafter):
             at: h for at, h in drafted.items() if not any(h.measure == other.measure for other in own.values())
         } | own
         if any(heading.clock or heading.day for heading in values.values()):
-            name_the_rows(keys, wordy, sample)
+            name_the_rows(keys, [at for at in wordy if not is_aside(row[at]) or ":" in row[at]], sample)
         for name in fixed.names - fixed.keys.keys() - set(TIMES):
             keys.pop(name, None)
         return keys, dict(sorted(values.items())), tuple(choice.notes)
@@ -185,7 +186,7 @@ class CountsDrafter(Drafter):
         if self.of_speeds:
             return bool(speeds)
         # A log is known by its stamps, which keep to no interval.
-        start = keys.get("start")
+        start = keys.get("start", keys.get("end"))
         if stated:
             return start is not None
         if speeds:

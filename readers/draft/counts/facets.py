@@ -22,7 +22,7 @@ from roadstudy.schemas.vocabulary import BOTH, WEEKDAYS
 _MEASURES = {
     "vehicles": keys(
         "vehicles, veh, vehs, volume, volumes, vol, count, counts, counted, flow, traffic, number, frequency, freq, "
-        "qty, quantity, véhicules, débit, comptage, nombre, anzahl, kfz, fahrzeuge, verkehrsstärke,  "
+        "qty, quantity, véhicules, débit, comptage, nombre, passages, anzahl, kfz, fahrzeuge, verkehrsstärke,  "
         "vehículos, veículos, volumen, aforo, تعداد, حجم, تردد, فراوانی, عدد, العدد, الحجم, المرکبات, التکرار"
     ),
     "axles": keys("axles, axle, hits, pulses, essieux, achsen, محورها, المحاور"),

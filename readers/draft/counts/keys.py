@@ -8,13 +8,14 @@ from roadstudy.readers.draft.counts.fields import TIMES
 from roadstudy.readers.draft.sample import CELLS_TRIED, Sample, is_stamp
 from roadstudy.readers.values.bins import find_range
 from roadstudy.readers.values.dates import is_date, is_time, split_stamp, weekday_of
-from roadstudy.readers.values.labels import compass_of, is_aside, known_class
+from roadstudy.readers.values.labels import compass_of, is_aside, known_class, names_a_site
 from roadstudy.readers.values.numbers import is_number, is_placeholder, number
 from roadstudy.readers.values.text import key, words
 
 _FASTEST = 250
 _STREAMS = ("direction", "lane", "vehicle_class")
 _OPTIONAL_FIGURES = ("observed_s", "percent_observed", "speed_limit_kmh", "latitude", "longitude")
+_SITE_FIELDS = {"site_id", "place", "name", "detector"}
 _DAY = frozenset(map(key, ("day", "روز", "الیوم")))
 _SPEED_OR_TIME = {"speed", "km", "date", "time", "day", "hour", "minute", "min", "id"}
 _FROM_OR_TO = {"from", "to"}
@@ -123,6 +124,8 @@ def find_by_neighbours(keys: dict[str, int], row: Sequence[str], sample: Sample)
             keys.setdefault("detector", index)
         elif name == "from" and sample.mostly(index, compass_of):
             keys.setdefault("direction", index)
+        elif names_a_site(row[index]) and not keys.keys() & _SITE_FIELDS and not heading_of(row[index]).total:
+            keys["place"] = index
 
 
 def find_labels(keys: dict[str, int], free: Sequence[int], sample: Sample) -> None:
@@ -140,7 +143,7 @@ def find_labels(keys: dict[str, int], free: Sequence[int], sample: Sample) -> No
 def name_the_rows(keys: dict[str, int], wordy: Sequence[int], sample: Sample) -> None:
     """With times across, a first column of names holds directions, classes, or else the sites."""
     first = next((index for index in wordy if index not in keys.values()), None)
-    if first is None or first > min(keys.values(), default=first):
+    if first is None or first > min(keys.values(), default=first) or sample.mostly(first, is_stamp):
         return
     if sample.mostly(first, lambda text: heading_of(text).sure and heading_of(text).direction):
         keys.setdefault("direction", first)

@@ -26,6 +26,8 @@ _PERCENT_SHARE = 0.05
 class Counting:
     def __init__(self, intake: Intake) -> None:
         self.intake = intake
+        self.days_across = False
+        """The cells are then not in the order of their times."""
         self.clock = Clock(intake.recipe, intake.upload.settings)
         self.lengths_seen: Counter[int] = Counter()
 
@@ -47,7 +49,7 @@ class Counting:
         starts = cells["start"]
         # Most files never step back by most of a day and land on the same date.
         back = np.flatnonzero(starts[1:] < starts[:-1] - _DAY // 2)
-        if (starts[back] // _DAY == starts[back + 1] // _DAY).any():
+        if not self.days_across and (starts[back] // _DAY == starts[back + 1] // _DAY).any():
             series = cells.groups("sheet", *_SERIES)
             days = overnight_days(starts, series, self.intake)
             cells.put("start", (days > 0) & (starts != NO_TIME), starts + days * _DAY)

@@ -63,6 +63,7 @@ class _Builder:
 
     def unfold(self, block: Block) -> Cells:
         body = Body(self.intake, self.words, block)
+        self.counting.days_across |= bool({"date", "weekday"} & set(block.plan.labels))
         read_streams(body)
         self.sites.gather(body)
         if block.plan.layout is not VEHICLES:
