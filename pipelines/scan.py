@@ -24,7 +24,7 @@ class Snapshot:
     raw: dict[str, str] = field(default_factory=dict)
     lake: dict[str, str] = field(default_factory=dict)
     context: str = ""
-    """Digest of the settings, the saved recipes, the workspace's place and the program. Empty while work is left over."""
+    """Digest of the settings and recipes, the workspace's place and the program. Empty while work is left over."""
     catalog: str = ""
     """Digest of the SQL in the catalogue."""
 

@@ -130,8 +130,8 @@ COUNTED = (
 FREE = Column(
     "free", "int", "Empty spaces, where the upload gives those and not the number of spaces", nullable=True,
     minimum=0, maximum=MOST_SPACES,
-    aka=("free spaces", "available", "available spaces", "vacant", "empty", "empty spaces", "frei", "libres", "surplus", "remaining",
-         "freie plätze", "plazas libres", "places libres", "vrij", "خالی",
+    aka=("free spaces", "available", "available spaces", "vacant", "empty", "empty spaces", "frei", "libres",
+         "surplus", "remaining", "freie plätze", "plazas libres", "places libres", "vrij", "خالی",
          "الشاغرة"),
 )  # fmt: skip
 

@@ -37,7 +37,9 @@ def with_formats(block: Block, intake: Intake, earlier: Formats) -> Block:
     mended = unswapped(days) if block.grid.typed else None
     order = date_order([day for day in mended or days if day], block, intake, earlier)
     marks = dict(decimal_marks(block, intake))
-    evidence = {"decimal": shown for _, shown in marks.values()} | ({"date_order": order[1]} if order else {})
+    evidence = {"date_order": order[1]} if order else {}
+    if marks:
+        evidence["decimal"] = next(shown for _, shown in marks.values())
     decimals = {name: mark for name, (mark, _) in marks.items()}
     formats = Formats(order[0] if order else None, bool(mended), decimals, _minutes_typed_as_hours(block), evidence)
     return replace(block, formats=formats)

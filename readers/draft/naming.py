@@ -98,6 +98,8 @@ class Namer:
         return [text for text, _ in pairs], [way for _, way in pairs]
 
     def _joined(self, text: str, above: str, spanning: str) -> str:
+        if text == "-" and above:
+            return above  # in a row of units
         if not text:
             return above if self.meanings(above) else ""
         if spanning and not text[0].isdigit():

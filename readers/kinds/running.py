@@ -1,4 +1,4 @@
-"""Counts that a file leaves implied: the steps of a running total, and intervals that it omits because they are empty."""
+"""Counts that a file leaves implied: the steps of a running total, and the empty intervals that it omits."""
 
 import numpy as np
 import pandas as pd

@@ -49,7 +49,8 @@ def unread_columns(block: Block, of_speeds: bool) -> Iterator[Doubt]:
         and not plan.names & {"speed_bin", "low_kmh"}
         and "vehicles" in plan.names
     ):
-        hint = f'{{ field = "vehicles", columns = {references(plan, bins)}, bins = [] }},  # their edges; add percent_of for shares'
+        hint = f'{{ field = "vehicles", columns = {references(plan, bins)}, bins = [] }},'
+        hint += "  # their edges; add percent_of for shares"
         yield Doubt(
             CHECK, f"{_listed(plan, bins)} may be speed bins, and went unread: give their edges.", Hints(values=(hint,))
         )
@@ -228,7 +229,8 @@ def unread_tables(grids: Sequence[Grid], blocks: Sequence[Block]) -> Iterator[Do
             if len(run) >= _ROWS_OF_A_TABLE and not _is_a_summary(grid, int(run[0])):
                 yield Doubt(
                     CHECK,
-                    f"the rows from {grid.place(grid.lines[run[0]])} look like another table, and went unread: describe "
+                    f"the rows from {grid.place(grid.lines[run[0]])} look like another table, and went unread: "
+                    "describe "
                     "it in the recipe's [[tables]], or leave it out with `sheets` or `ends_at`.",
                     Hints(('sheets = ["the sheets to read"]' if grid.name else 'ends_at = "the text that opens it"',)),
                 )

@@ -103,7 +103,7 @@ def _hint(block: Block, index: int) -> Hints:
 
 
 def unread_sites(block: Block, frame: pd.DataFrame, times: pd.Series | None) -> Iterator[Doubt]:
-    """Sites that were counted at different times never collide. A label that changes where the series breaks does show them."""
+    """Sites counted at different times never collide, but a label then changes where the series breaks."""
     plan = block.plan
     if "site_id" not in plan.layout.by_name or "site_id" in plan.names or not plan.unused or block.partial:
         return

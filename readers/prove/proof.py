@@ -18,6 +18,7 @@ _ROWS_SAMPLED = 50_000
 _BLOCKS_TRIED = 24
 _NOT_MISREAD = ("no value", "a code for no data", "negative", "no count", "no speed", "the counter did not run")
 """Reasons for which rows of a well-read file are quarantined, even most of them."""
+_BY_CHOICE = ("the recipe", "is one of parts")
 _FEW_ROWS = 20
 
 
@@ -71,7 +72,7 @@ class Proof:
             if name == "speed_bins":
                 self.doubts += sense.shape_of_bins(frame)
         if len(refused := reading.quarantine):
-            misread = ~(refused["reason"].isin(_NOT_MISREAD) | refused["reason"].str.startswith("the recipe"))
+            misread = ~(refused["reason"].isin(_NOT_MISREAD) | refused["reason"].str.startswith(_BY_CHOICE))
             self.refused += len(refused)
             self.unreadable += int(misread.sum())
             self.first_fault = self.first_fault or _fault(refused.iloc[int(misread.to_numpy().argmax())])

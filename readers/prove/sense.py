@@ -73,7 +73,8 @@ def shape_of_counts(frame: pd.DataFrame) -> Iterator[Doubt]:
     if 2 * overlapping.sum() > follows.sum() > 1:
         yield Doubt(
             SHAPE,
-            f"its intervals of {np.median(length[:-1][overlapping]):g} s are longer than the steps between their times.",
+            f"its intervals of {np.median(length[:-1][overlapping]):g} s are longer than the steps between their "
+            "times.",
             Hints((f"interval_s = {np.median(np.diff(start)[overlapping]):g}",)),
         )
     steps = np.diff(vehicles)
@@ -90,11 +91,8 @@ def shape_of_counts(frame: pd.DataFrame) -> Iterator[Doubt]:
         return
     # Sums from zero soon dwarf their steps; a few rising counts of a morning do not.
     per_series = judged.sum() / len(set(series[1:][judged]))
-    if (
-        len(rises) >= _MANY_STEPS
-        or vehicles.max() > 0.6 * per_series * np.median(rises) + np.median(rises)
-        and len(rises) > _FEW_STEPS
-    ):
+    dwarfs_its_steps = vehicles.max() > (0.6 * per_series + 1) * np.median(rises)
+    if len(rises) >= _MANY_STEPS or (dwarfs_its_steps and len(rises) > _FEW_STEPS):
         hint = 'add running = "total" (from zero) or "meter" to each entry above, if so'
         yield Doubt(SHAPE, "its counts only ever rise, so they may be running totals.", Hints(values=(hint,)))
 
@@ -115,7 +113,8 @@ def physics(table: str, frame: pd.DataFrame) -> Iterator[Doubt]:
     if table in ("counts", "turning_counts"):
         rate = (frame["vehicles"] * HOUR_S / frame["interval_s"]).median()
         if rate > _MOST_VEHICLES_PER_HOUR:
-            sentence = f"its counts come to {rate:,.0f} vehicles an hour, which no road carries. Check the column and the interval."
+            sentence = f"its counts come to {rate:,.0f} vehicles an hour, which no road carries."
+            sentence += " Check the column and the interval."
             yield Doubt(PHYSICS, sentence, Hints(("interval_s = 86400",)), final=True)
     elif table == "floating_car_runs" and "opposing" in frame:
         rate = (frame["opposing"] * HOUR_S / frame["travel_time_s"]).median()

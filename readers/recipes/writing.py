@@ -248,4 +248,5 @@ def value_hint(plan: Plan, field: str, indexes: list[int]) -> str:
     ]
     label = next((name for name in (*plan.labels[-1:], *across) if name in across and name not in plan.fields), "lane")
     others = " or ".join(name for name in across if name != label)
-    return f"{_inline({'field': field, 'columns': _columns(plan, indexes), label: {'heading': 1}})},  # or {others} for {label}"
+    entry = _inline({"field": field, "columns": _columns(plan, indexes), label: {"heading": 1}})
+    return f"{entry},  # or {others} for {label}"

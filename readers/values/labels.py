@@ -60,7 +60,8 @@ NOT_COUNTS = keys(
 )
 """Words that make a header a statistic or a code, whatever else it says."""
 _ASIDE = NOT_COUNTS | keys(
-    "mean, average, avg, speed, occupancy, occ, no, nr, num, row, file, job, ref, serial, seq, idx, fid, objectid, key, year, month, "
+    "mean, average, avg, speed, occupancy, occ, no, nr, num, row, file, job, ref, serial, seq, idx, fid, objectid, "
+    "key, year, month, "
     "week, weekday, dow, day, hour, minute, season, holiday, holidays, lat, lon, lng, long, x, y, easting, northing, "
     "geom, geometry, coord, coordinates, elevation, altitude, km, milepost, chainage, length, width, lanes, zip, "
     "ward, district, region, county, precipitation, precip, rainfall, snow, wind, humidity, pressure, cloud, clouds, "
@@ -70,8 +71,10 @@ _ASIDE = NOT_COUNTS | keys(
     "wochentag, qualitaet, qualität, pluie, météo, vent, lluvia, temperatura, chuva, clima, توضیحات, ردیف"
 )
 _PLACES = keys(
-    "site, station, location, counter, street, road, junction, intersection, facility, garage, lot, park, parking, detector, sensor, "
-    "device, address, loc, mittauspiste, mätplats, tellepunkt, dauerzählstelle, zählstelle, zaehlstelle, messstelle, standort, compteur, lieu, rue, estación, ubicación, calle, "
+    "site, station, location, counter, street, road, junction, intersection, facility, garage, lot, park, parking, "
+    "detector, sensor, "
+    "device, address, loc, mittauspiste, mätplats, tellepunkt, dauerzählstelle, zählstelle, zaehlstelle, "
+    "messstelle, standort, compteur, lieu, rue, estación, ubicación, calle, "
     "stazione, locatie, meetpunt, telpunt, ایستگاه, محل"
 )
 _IDENTITY = keys(
@@ -93,7 +96,8 @@ _CLASSES = _table(
         "bus": "buses, busses, coach, coaches, psv, autobus, autocar, busse, ônibus, اتوبوس, حافلة, حافلات, باص, باصات",
         "truck": "trucks, lorry, lorries, hgv, hgvs, ogv, ogv1, ogv2, heavy truck, heavy trucks, single-unit truck, "
         "single-unit trucks, articulated truck, articulated trucks, semi, semi-trailer, trailer, camion, camions, "
-        "camiones, pl, poids lourd, lkw, lz, lastzug, sattelzug, caminhão, caminhões, 2 axle 6 tire, 3 axle single, 4 axle single, "
+        "camiones, pl, poids lourd, lkw, lz, lastzug, sattelzug, caminhão, caminhões, 2 axle 6 tire, 3 axle single, "
+        "4 axle single, "
         "5 axle double, 6 axle double, 5 axle multi, 6 axle multi, 7 axle multi, کامیون, کامیونت, تریلی, تریلر, "
         "شاحنة, شاحنات",
         "rv": "rvs, recreational vehicle, motorhome, camper, caravan",

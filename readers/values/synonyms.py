@@ -10,7 +10,8 @@ WEEKDAY = Column("weekday", "text", "The day's name, which can show the order of
 
 _TIME = (
     "date time, timestamp, time local, local time, date and time, time of day, clock time, hour, date heure, heure, "
-    "horodate, zeit, uhrzeit, zeitstempel, hora, fecha hora, fecha y hora, data hora, data e hora, date et heure, datum und uhrzeit, zeitpunkt,  horário, زمان, ساعت, تاریخ و ساعت, "
+    "horodate, zeit, uhrzeit, zeitstempel, hora, fecha hora, fecha y hora, data hora, data e hora, date et heure, "
+    "datum und uhrzeit, zeitpunkt,  horário, زمان, ساعت, تاریخ و ساعت, "
     "تاریخ و زمان, الوقت, الساعة, الزمن, التاریخ والوقت"
 )
 _START = (

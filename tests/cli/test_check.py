@@ -51,12 +51,13 @@ def test_a_file_under_raw_gets_its_workspaces_settings(check):
 
 def test_the_printed_source_file_can_be_completed(check):
     status, output = check({"a.csv": "ref,how many\nA,4\n"}, "--kind", "flow")
-    assert (status, "[columns]" in output) == (3, True)
+    assert (status, "[fields]" in output) == (3, True)
     text = {"a.csv": "time,NBT,NBL\n03/04/2024 08:00,5,1\n03/04/2024 08:15,6,2\n"}
     status, output = check(text)
-    suggestion = output.partition("source.toml:\n\n")[2]
-    assert (status, tomllib.loads(suggestion)) == (3, {"date_order": "dmy"})
-    assert check(text | {"a.csv.toml": suggestion})[0] == 0
+    draft = output.partition("--save NAME:\n\n")[2]
+    assert (status, tomllib.loads(draft)["kind"]) == (3, "turning")
+    assert check(text | {"a.csv.toml": draft})[0] == 3
+    assert check(text | {"a.csv.toml": draft.replace("# date_order", "date_order")})[0] == 0
 
 
 @pytest.mark.parametrize("text", ["Date: 2024-05-14\n" + PATROL, PATROL, PATROL.partition("\n")[2] * 2])

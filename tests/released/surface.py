@@ -10,9 +10,9 @@ from pathlib import Path
 import roadstudy.transforms
 from roadstudy import cli
 from roadstudy.pipelines.registry import registry
+from roadstudy.schemas.recipe import FieldRule, Recipe, ValueRule
 from roadstudy.schemas.sections import dotted_keys
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.source import Source
 
 RECORD = Path(__file__).with_name("surface.txt")
 
@@ -48,7 +48,9 @@ def current():
         ("kinds", registry().kinds),
         ("macros", macros),
         ("roadstudy.toml", dotted_keys(Settings)),
-        ("source.toml", dotted_keys(Source)),
+        ("source.toml", dotted_keys(Recipe)),
+        ("recipe field", FieldRule.model_fields),
+        ("recipe values", ValueRule.model_fields),
     ]
     return {(group, name) for group, names in groups for name in names}
 

@@ -1,5 +1,6 @@
 """What was released keeps working."""
 
+import json
 import runpy
 import shutil
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 from lake_checks import put, rows, sheet
 
 from roadstudy import Workspace
+from roadstudy.schemas.version import LAKE_FORMAT
 
 HERE = Path(__file__).parent
 
@@ -18,7 +20,7 @@ def test_no_public_name_is_gone():
     assert surface["released"]() - surface["current"]() == set()
 
 
-@pytest.mark.parametrize("archive", ["format-1.zip"])
+@pytest.mark.parametrize("archive", ["format-1.zip", "format-2.zip"])
 def test_a_released_workspace_opens_whole(archive, tmp_path):
     """Synthetic, and without its uploads: site A's 800, 800, 0, 0 beside a conflict at 09:00, and three speeds."""
     shutil.unpack_archive(HERE / archive, tmp_path)
@@ -29,3 +31,7 @@ def test_a_released_workspace_opens_whole(archive, tmp_path):
     put(workspace, "counts/new.csv", sheet([1, 2], "2024-05-15 08:00"))
     assert workspace.run(direct=True, full=True).exit_status == 0
     assert rows(workspace, figures) == [(1603, 2, 50)]
+    assert json.loads((tmp_path / "lake/format.json").read_bytes()) == {"format_version": LAKE_FORMAT}
+    assert rows(workspace, "select path from uploads where recipe like '%vehicles%' and present") == [
+        ("raw/counts/new.csv",)
+    ]

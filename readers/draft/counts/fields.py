@@ -29,7 +29,8 @@ MEASURES = {
 KEYS = (
     _also(
         SITE_ID,
-        f"{_SURE_SITE}, کد محور, road code, road id, location id, location code, segment id, gis id, count point id, scats number, "
+        f"{_SURE_SITE}, کد محور, road code, road id, location id, location code, segment id, gis id, count point "
+        "id, scats number, "
         "nb scats site, scats site, cosit, vds, vds id, centreline id, count station, "
         "count location id, site key, station key, site reference",
     ),

@@ -69,15 +69,15 @@ class Counting:
         cells.refuse(length < 1, "the interval does not end after its start")
         cells.refuse(cells["observed"] > 2 * length + HOUR_S, "observed for far longer than the interval lasts")
         self._refuse_codes(cells)
-        if cells["running"].any():
-            cells = _without_running_totals(cells)
+        first_readings = _turn_totals_into_steps(cells) if cells["running"].any() else False
         if cells["per_hour"].any():
             cells.put("value", cells["per_hour"], cells["value"] * length / HOUR_S)
         cells.flag((length <= HOUR_S) & (cells["start"] % (HOUR_S * SECOND) > (HOUR_S - length) * SECOND), OFFSET)
         if "occupancy" in cells:
             self._scale_occupancy(cells)
         # A form has a place for the hour that the clocks skipped; left blank, it is no observation.
-        return cells.take(~(skipped & (np.isnan(cells["value"]) | cells["derived"]))) if skipped.any() else cells
+        empty = first_readings | (skipped.any() and skipped & (np.isnan(cells["value"]) | cells["derived"]))
+        return cells.take(~np.asarray(empty)) if np.any(empty) else cells
 
     def _find_lengths(self, cells: Cells) -> None:
         lacking = np.isnan(cells["length"])
@@ -154,14 +154,15 @@ def _with_absent_as_zero(cells: Cells) -> Cells:
     return join([cells, Cells(cells.words, len(copied), **fields, start=starts, value=0, derived=True)])
 
 
-def _without_running_totals(cells: Cells) -> Cells:
+def _turn_totals_into_steps(cells: Cells) -> Array:
+    """Gives the first readings of meters, which count nothing."""
     values = np.where(cells.ok, cells["value"], np.nan)
     for running in (TOTAL, METER):
         own = cells["running"] == running
         steps, lost = differences(np.where(own, values, np.nan), cells.groups(*_SERIES), cells["utc"], running == METER)
         cells.refuse(lost, FOLLOWS_A_GAP)
         cells.put("value", own & cells.ok, steps)
-    return cells.take(~(cells.ok & np.isnan(cells["value"])))
+    return np.asarray(cells.ok & np.isnan(cells["value"]))
 
 
 def _with_sums_of_bins(counts: Cells, bins: Cells, intake: Intake) -> Cells:

@@ -78,7 +78,8 @@ class _Comparison:
             figures = (
                 f"line {cells['line'][first]}: {self.printed[first]:.10g} printed, {self.summed[first]:.10g} summed"
             )
-            sentence = f"most of its totals are less than their parts, as on {figures}. A column may be no part, or a subtotal."
+            sentence = f"most of its totals are less than their parts, as on {figures}."
+            sentence += " A column may be no part, or a subtotal."
             intake.doubts.append(Doubt(CHECK, sentence))
         cells.refuse(self.parts & (self._count(alone) > 0), "is one of parts that fall short; their total is used")
         cells.put("value", remainder & self.has_motor, self.printed - self.summed)

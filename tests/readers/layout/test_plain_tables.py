@@ -20,6 +20,7 @@ def read(tmp_path):
     [
         ("Speed (mph)\n10\n", {}, "speed_kmh", 16.09344),
         ("speed_ms\n10\n", {}, "speed_kmh", 36),
+        ("speed,lane_width_m\n-,m\n10,3.5\n", {}, "lane_width_m", 3.5),
         ("speed\n10\n", {"settings": {"units": "us"}}, "speed_kmh", 16.09344),
         ("speed_kmh\n10\n", {"settings": {"units": "us"}}, "speed_kmh", 10),
         ("speed\n10\n", {"speed_unit": "ms"}, "speed_kmh", 36),
