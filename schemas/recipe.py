@@ -78,7 +78,7 @@ class FieldRule(_Measured):
     pattern: str | None = Field(
         None, max_length=200, description="Takes the part at `{}`, as in `{} Bridge`; `*` stands for any text"
     )
-    labels: dict[str, str] = Field(default_factory=dict, description="their text = ours")
+    labels: dict[str, str] = Field(default_factory=dict, description='their text = ours, as in `{ In = "N" }`')
     format: str | None = Field(None, max_length=100, description="How a date or time is written, such as `%y%m%d %H`")
     language: str | None = Field(None, description="Of month and weekday names, such as `fi` or `pt_BR`")
     fill_down: bool = Field(False, description="A blank cell repeats the one above")
@@ -112,7 +112,7 @@ class ValueRule(_Measured):
     __pydantic_extra__: dict[str, Annotated[FieldRule, BeforeValidator(_a_constant)]]
 
     field: str = Field(description="What the cells hold, such as `vehicles`, `speed_kmh`, `parked` or `rating`")
-    columns: Columns = Field(min_length=1, description="The columns")
+    columns: Columns = Field(min_length=1, description="The columns that hold them")
     blank: Literal["missing", "zero"] = Field("missing", description="What a blank cell, `-` or `NA` means")
     bins: tuple[float, ...] = Field(
         (), description="Edges of speed bins: one more than the columns, or as many for an open top bin"
@@ -181,7 +181,7 @@ class Recipe(TableRecipe, Source):
     overnight: bool | None = Field(
         None, description="Whether times run on past midnight under a date that stays; default: if they do not overlap"
     )
-    tables: tuple[TableRecipe, ...] = Field((), description="For an upload with tables of several kinds")
+    tables: tuple[TableRecipe, ...] = Field((), description="One `[[tables]]` for each table with a layout of its own")
 
     @model_validator(mode="after")
     def _tables_stand_alone(self) -> Self:

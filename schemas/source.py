@@ -24,9 +24,9 @@ class Source(Section):
     interval_label: Literal["start", "end"] | None = Field(None, description="Which end of its interval a time marks")
     missing: tuple[str, ...] = Field((), description="Values that mean 'no data'")
     sheets: tuple[str, ...] | None = Field(None, description="The sheets or archive members to read")
-    header: tuple[str, ...] | None = Field(None, description="Column names for a file without any")
+    header: tuple[str, ...] | None = Field(None, description="Names for the columns of a file without a header")
     priority: int = Field(0, description="The higher wins a conflict between uploads")
-    columns: dict[str, str] = Field(default_factory=dict, description="our name = their header")
+    columns: dict[str, str] = Field(default_factory=dict, description="our field = their header")
     classes: dict[str, str] = Field(default_factory=dict, description="their label = our class")
 
     encoding: str | None = Field(None, description="The code page of a text file, such as `cp1251`")

@@ -29,6 +29,6 @@ def test_every_kind_of_the_design_has_a_reader_and_a_field_sheet():
         assert registry().kinds[name].field_sheets
 
 
-def test_the_dictionary_and_the_list_of_settings_are_current():
+def test_the_dictionary_and_the_lists_of_settings_and_recipe_keys_are_current():
     for name, page in runpy.run_path(str(CHECKOUT / "scripts/write_reference.py"))["PAGES"].items():
         assert (CHECKOUT / "docs" / name).read_text(encoding="utf-8") == page(), "run `make docs`"
