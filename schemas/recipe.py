@@ -15,6 +15,9 @@ from roadstudy.schemas.units import UNITS
 
 PER_HOUR = "veh/h"
 """The unit of a count that is given as a flow rate."""
+_ALSO_FIELDS = (
+    *("site_id", "direction", "study", "date", "interval_s", "axle_factor", "trap_length_m", "frame_rate", "kind"),
+)
 _ORIGINS = ("columns", "heading", "title", "cell", "name_of", "value")
 
 
@@ -162,6 +165,15 @@ class TableRecipe(Section):
         default_factory=dict, description="our field = its column, or a rule"
     )
     values: tuple[ValueRule, ...] = Field((), description="Columns across. With any, no others are drafted")
+
+    @field_validator("fields", mode="before")
+    @classmethod
+    def _no_stray_keys(cls, fields: object) -> object:
+        """In TOML, a line that is added at the end of the file falls under [fields]."""
+        named = fields if isinstance(fields, dict) else {}
+        for name in (name for name in named if name in Recipe.model_fields and name not in _ALSO_FIELDS):
+            raise ValueError(f"'{name}' stands under [fields]: move it above that line")
+        return fields
 
     @property
     def describes_a_table(self) -> bool:

@@ -127,9 +127,6 @@ def _misspelling(missing: Problem) -> str | None:
 def _explain(model: type[Section], values: dict[str, Any], problem: Problem) -> str:
     path, written = _as_written(values, problem["loc"])
     page = "docs/recipes.md" if model.__module__ in _RECIPE_MODULES else "docs/settings.md"
-    for at in range(1, len(path)):
-        if path[at - 1 : at + 1] == ("fields", "values"):
-            return f"'values' stands under [{_dotted(path[:at])}]: move it above that line."
     if problem["type"] == "extra_forbidden":
         return f"unknown key '{_dotted(path)}'.{_meant(model, path) or f' See {page} for the keys.'}"
     if problem["type"] == "missing":

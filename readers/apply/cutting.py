@@ -37,7 +37,9 @@ def cut_blocks(tables: Sequence[FoundTable], jalali: bool) -> list[Block]:
                 within = Roles(*(mask[start - rows.start : end - rows.start] for mask in role))
                 if within.data.any():
                     blocks.append(cut_block(grid, slice(start, end), part, within, _under(title, facts)))
-        floor = rows.start + 1 + max(np.flatnonzero(role.data | role.total).max(initial=-1) for role in roles)
+        last = max(np.flatnonzero(role.data | role.total).max(initial=-1) for role in roles)
+        # What passed for a header but has no rows is part of the next table's title.
+        floor = rows.start + 1 + last if last >= 0 else floor
     return list(_joined(blocks))
 
 

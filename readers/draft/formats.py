@@ -172,7 +172,7 @@ def _customary_mark(doubtful: list[str], column: Column, counted: bool, delimite
         return "." if delimiter == "," else ""
     if written == "," or delimiter == ";" or column.type == "int":
         return ".,".replace(written, "")
-    return "." if max(map(number, doubtful)) >= 10 else ""
+    return "." if max(map(number, doubtful)) >= 10 and delimiter not in ("\t", "|") else ""
 
 
 def _minutes_typed_as_hours(block: Block) -> bool:

@@ -122,7 +122,7 @@ def _rounds(proposal: Proposal, columns: list[int], name: str, clock: Callable[[
 
 def _counts_across(proposal: Proposal) -> Proposal | None:
     """Numbers under times, with one line for each site or block, are counts: plates would take many lines."""
-    columns, cells = proposal.spread(is_round_time), proposal.sample.cells
+    columns, cells = proposal.spread(is_round_time), proposal.sample.first_stretch().cells
     places = [index for name, index in proposal.plan.keys.items() if name in ("site_id", "block", "date")]
     bays = any(own.name == "bay" for text in proposal.headers for own in _GRID.vocabulary.meanings(text))
     if not columns or not places or bays:
@@ -157,7 +157,7 @@ def _rounds_across(proposal: Proposal) -> Proposal | None:
 
 def _holds_plates(proposal: Proposal, columns: list[int]) -> bool:
     """Under a row of times, more times show a log without its header."""
-    cells = [text for index in columns for text in proposal.sample.texts(index)]
+    cells = [text for index in columns for text in proposal.sample.first_stretch().texts(index)]
     if "bay" not in proposal and cells and all(text.isdigit() and len(text) < 4 for text in cells):
         # Without bays, nothing but small numbers may as well be counts.
         return any(text.startswith("0") and len(text) > 1 for text in cells) or len(set(map(len, cells))) == 1

@@ -12,8 +12,8 @@ from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.recipes.binding import in_layout
 from roadstudy.readers.recipes.header import Header
 from roadstudy.readers.recipes.layout import Layout
-from roadstudy.readers.recipes.plan import BY_CELLS, Meanings, Origin, Plan, Value
-from roadstudy.readers.values.labels import compass_of
+from roadstudy.readers.recipes.plan import BY_CELLS, BY_HEADER, Meanings, Origin, Plan, Value
+from roadstudy.readers.values.labels import compass_of, names_a_site
 from roadstudy.readers.values.text import shown
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.recipe import Recipe
@@ -106,7 +106,7 @@ class PlainDrafter(Drafter):
             if proposal and form.complete and not stated.values:
                 proposal = form.complete(proposal)
             if proposal and not form.layout.lacking(proposal.plan.names):
-                return _with_near_misses(_with_repeats(proposal))
+                return _with_near_misses(_with_repeats(_with_site(proposal)))
         return None
 
     def _named(self, layout: Layout, header: Header, sample: Sample, stated: Meanings) -> Proposal:
@@ -130,6 +130,17 @@ class PlainDrafter(Drafter):
 def _row_above(header: Header) -> list[str]:
     above = header.written[1] if len(header.written) > 1 else []
     return [] if any(text.endswith(":") for text in above) else above
+
+
+def _with_site(proposal: Proposal) -> Proposal:
+    """Under a header that we do not know whole, such as `parking_name`, whose words all say so."""
+    plan = proposal.plan
+    if "site_id" not in plan.layout.by_name or "site_id" in plan.names or proposal.recipe.site_id:
+        return proposal
+    named = [at for at in proposal.free if names_a_site(plan.headers[at]) and proposal.sample.texts(at)]
+    return (
+        proposal.naming("site_id", named[0], BY_HEADER) if len(named) == 1 and "plate" not in plan.names else proposal
+    )
 
 
 def _with_repeats(proposal: Proposal) -> Plan:
@@ -160,5 +171,5 @@ def _with_near_misses(plan: Plan) -> Plan:
     for index in plan.unused[:50]:
         meant = plan.layout.vocabulary.near_miss(plan.headers[index])
         if meant and meant not in plan.names:
-            notes.append(f"the column {shown(plan.headers[index])} was ignored; if it is {meant}, rename it")
+            notes.append(f"the column {shown(plan.headers[index])} was ignored; if it is {meant}, name it in a recipe")
     return replace(plan, notes=(*plan.notes, *notes))

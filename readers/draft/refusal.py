@@ -126,6 +126,10 @@ def _hints(found: Nearest, wanted: list[tuple[str, ...]], drafter: Drafter) -> H
         for index in free
         if sample.mostly(index, is_number) and not is_aside(plan.headers[index]) and not is_total(plan.headers[index])
     ]
+    numeric = [index for index in numeric if index not in stamps] or numeric
+    if len(numeric) > 1:
+        # Beside others, a column that starts blank is a counter that was set up later.
+        numeric = sorted({*numeric, *(at for at in plan.unused if plan.headers[at] and not sample.texts(at))})
     near = {plan.layout.vocabulary.near_miss(plan.headers[index]): index for index in free[:50]}
     fields, values = [], []
     for choice in wanted:

@@ -11,7 +11,7 @@ from roadstudy.readers.recipes.rules import rewriting
 from roadstudy.readers.values.dates import as_clock, is_date, is_time
 from roadstudy.readers.values.numbers import is_figure, is_number, number
 from roadstudy.readers.values.stamp_parts import stamp_parts
-from roadstudy.readers.values.text import Texts, as_texts, key
+from roadstudy.readers.values.text import Mask, Texts, as_texts, key
 
 CELLS_TRIED = 12
 _ROWS = 60
@@ -34,6 +34,19 @@ class Sample:
 
     def part(self, columns: list[int]) -> "Sample":
         return Sample(self.cells[:, columns], self.file, self.sheet)
+
+    def with_numbers(self) -> "Sample":
+        """Without titles, footers and repeated headers."""
+        return Sample(self.cells[self._numbered()], self.file, self.sheet)
+
+    def first_stretch(self) -> "Sample":
+        """Up to the first line without a number that follows one with."""
+        numbered = self._numbered()
+        ended = np.logical_or.accumulate(np.logical_or.accumulate(numbered) & ~numbered)
+        return Sample(self.cells[~ended], self.file, self.sheet)
+
+    def _numbered(self) -> Mask:
+        return np.array([any(map(is_number, row)) for row in self.cells.tolist()], bool)
 
     def rewritten(self, fields: Mapping[str, Origin], jalali: bool) -> "Sample":
         """With each field's text in the first of its columns."""

@@ -292,9 +292,8 @@ def _has_figures(grid: Grid, codes: Codes) -> Mask:
 
 def unknown_field(names: set[str], layouts: Sequence[Layout], layout: str | None) -> UnreadableUpload:
     if layout is not None and layout not in (known := sorted({own.name for own in layouts})):
-        return UnreadableUpload(
-            f"its recipe has the layout {quoted(layout)}. Use one of: {', '.join(known) or 'none'}."
-        )
+        remedy = f"Use one of: {', '.join(known)}" if any(known) else "Remove it: this kind has only one"
+        return UnreadableUpload(f"its recipe has the layout {quoted(layout)}. {remedy}.")
     ours = list(dict.fromkeys(name for layout in layouts for name in layout.by_name))
     if unknown := sorted(name for name in names if not any(layout.meaning_of(name) for layout in layouts)):
         hint = did_you_mean(unknown[0], ours)

@@ -73,6 +73,11 @@ def _parts_of_a_bare_total(block: Block, numbers: dict[int, Floats]) -> list[int
         return []
     parts = [at for at in numbers if plan.headers[at] and not is_aside(plan.headers[at])]
     total = block.numbers(block.codes[:_ROWS, counted[0]], "vehicles")
+    if len(parts) > 2:
+        # Least squares finds which of the columns the total sums.
+        columns = np.nan_to_num([numbers[at] for at in parts], posinf=0, neginf=0).T[np.isfinite(total)]
+        weights = np.linalg.lstsq(columns, total[np.isfinite(total)])[0]
+        parts = [at for at, weight in zip(parts, weights, strict=True) if weight > 0.5]
     return parts if len(parts) > 1 and _equal(np.nansum([numbers[at] for at in parts], axis=0), total) else []
 
 
@@ -113,7 +118,7 @@ def _could_be_observed(block: Block, index: int, own: Floats) -> bool:
         return not any(
             _equal(block.numbers(block.codes[:_ROWS, at], name), np.nansum(read, axis=1)) for at in plan.totals
         )
-    if sums:
+    if sums and not (any(heading_of(header).stream) and any(heading_of(plan.headers[sums[0]]).stream)):
         return _rivals(own, read[:, alike.index(sums[0])], header, stated_total=plan.values[sums[0]].total)
     return True
 

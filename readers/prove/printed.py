@@ -103,7 +103,7 @@ def judge(found: list[Comparison], intake: Intake) -> tuple[int, list[Doubt]]:
             figures = "" if block.plan.layout.private else f"{printed[first]:.10g} printed, {summed[first]:.10g} summed"
             intake.tally(_FINDING, int(wrong.sum()), block.grid.name, int(lines[first]), figures)
             far += int((wrong & (abs(printed - summed) > _SLIP * printed)).sum())
-            example = example or f"{block.grid.place(lines[first])} {figures}".strip()
+            example = example or f"{block.grid.place(lines[first])}: {figures}".strip(": ")
     if far >= _FEWEST_TO_DOUBT and 2 * far > compared:
         sentence = f"{far:,} of its {compared:,} printed totals are not the sums of what was read, as on {example}."
         return agreeing, [Doubt(CHECK, f"{sentence} A column may be unread, or read twice.")]

@@ -39,6 +39,7 @@ class Proof:
         for block in self.blocks[:_BLOCKS_TRIED]:
             self.doubts += accounted.unread_columns(block, of_speeds)
             self.doubts += sections.unread_headings(block)
+            self.doubts += sense.titled_as_running(block)
         self.doubts += accounted.unread_tables(grids, self.blocks)
         compared = [found for block in self.blocks for found in printed.comparisons(block)]
         self.totals_agreeing, doubts = printed.judge(compared, self.intake)
@@ -68,7 +69,7 @@ class Proof:
                 if time:
                     self.doubts += sense.against_the_title(block, frame, frame[time], self.intake.jalali)
             if name in ("counts", "turning_counts"):
-                self.doubts += sense.shape_of_counts(frame)
+                self.doubts += sense.shape_of_counts(frame, self.intake.note)
             if name == "speed_bins":
                 self.doubts += sense.shape_of_bins(frame)
         if len(refused := reading.quarantine):
@@ -98,8 +99,9 @@ class Proof:
         elif self.conflicting > self.unreadable:
             sentence = (
                 f"{self.conflicting:,.0f} of its {tried:,.0f} rows give different figures for the same time and place. "
-                "Say in the recipe what tells them apart."
+                "Say in the recipe what tells them apart"
             )
+            sentence += ', or set repeats = "mean".' if "pavement_measures" in self.intake.tables else "."
         else:
             share = (
                 f"only {self.accepted:,.0f} of its {tried:,.0f}" if self.accepted else f"none of its {self.refused:,}"

@@ -17,7 +17,6 @@ from roadstudy.readers.recipes.writing import Hints
 from roadstudy.readers.values.dates import dates_within, is_date, weekday_of, with_year
 from roadstudy.readers.values.groups import Array
 from roadstudy.readers.values.labels import is_aside, is_summary
-from roadstudy.readers.values.numbers import is_figure
 from roadstudy.readers.values.text import key, quoted
 from roadstudy.schemas.pavement import UNNAMED_RATER
 
@@ -81,17 +80,16 @@ def unread_headings(block: Block) -> Iterator[Doubt]:
             )
             yield Doubt(CHECK, sentence, Hints(values=("add site_id = { heading = 2 }, or another field, above",)))
             return
-    if header.top == 0 or len(np.unique(block.lines)) == len(block):
-        return
-    above = {text for text in block.grid.row(header.top - 1) if text}
-    names = {text for text in above if not (is_summary(text) or _OF_THE_TIMES.search(key(text)) or is_figure(text))}
-    if len(names) > 1 and not any(":" in text for text in above):
-        yield Doubt(
-            CHECK,
-            f"the names on {block.grid.place(block.grid.lines[header.top - 1])} went unread, and may tell apart the "
-            "columns under them.",
-            Hints(fields=(f"site_id = {{ heading = {header.last - header.top + 2} }}  # or another field",)),
-        )
+    side_by_side = len(np.unique(block.lines)) < len(block)
+    for row in range(max(header.top - 1, 0), header.last) if side_by_side else ():
+        above = list(filter(None, block.grid.row(row)))
+        names = [text for text in above if above.count(text) == 1 and is_wording(text) and not is_summary(text)]
+        if sum(not _OF_THE_TIMES.search(key(text)) for text in names) > 1 and not any(":" in text for text in above):
+            place = block.grid.place(block.grid.lines[row])
+            hint = f"site_id = {{ heading = {header.last - row + 1} }}  # or another field"
+            yield Doubt(
+                CHECK, f"the names on {place} went unread, and may tell its tables apart.", Hints(fields=(hint,))
+            )
 
 
 def _headings(grid: Grid, data_lines: Array) -> tuple[Array, list[str]]:

@@ -1,6 +1,7 @@
 """Whether the rows make sense: against the file's own weekdays and period, in their shape, and in physics."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -13,14 +14,16 @@ from roadstudy.readers.recipes.writing import Hints
 from roadstudy.readers.values.date_order import reading
 from roadstudy.readers.values.dates import dates_within, parse_day, weekday_of
 from roadstudy.readers.values.groups import group_numbers
-from roadstudy.readers.values.text import map_distinct, words
+from roadstudy.readers.values.text import key, map_distinct, words
 from roadstudy.schemas.calendars import HOUR_S
 
 SHAPE, PHYSICS = "Shape", "Physics"
 SERIES = ("site_id", "study", "direction", "lane", "approach", "movement", "vehicle_class", "class_label")
 _ORDER_HINT = Hints(('date_order = "dmy"  # or "mdy", "ymd"',))
 _PERIOD_WORDS = frozenset({"period", "from", "to", "between", "dates", "zeitraum", "période", "periodo"})
-_FEW_STEPS, _MANY_STEPS = 4, 10
+_FEW_STEPS, _LONGER_THAN_A_MORNING, _MANY_STEPS = 4, 8, 24
+_RUNNING_HINT = Hints(values=('add running = "total" (from zero) or "meter" to each entry above, if so',))
+_RUNNING_WORDS = re.compile("cumulative(count|total|vol)|runningtotal|kumul|cumules|acumulad|تجمعی|تراکمی")
 _MOST_VEHICLES_PER_HOUR = 100_000
 _MOST_MET_PER_HOUR = 50_000
 _WALKING_KMH, _RACING_KMH = 6, 200
@@ -57,7 +60,7 @@ def against_the_title(block: Block, frame: pd.DataFrame, times: pd.Series, jalal
                 )
 
 
-def shape_of_counts(frame: pd.DataFrame) -> Iterator[Doubt]:
+def shape_of_counts(frame: pd.DataFrame, note: Callable[[str], None]) -> Iterator[Doubt]:
     series = group_numbers(*(frame[name] for name in SERIES if name in frame))
     start = frame["start_local"].to_numpy("datetime64[s]").view(np.int64)
     length = frame["interval_s"].to_numpy(float)
@@ -89,12 +92,20 @@ def shape_of_counts(frame: pd.DataFrame) -> Iterator[Doubt]:
         or 2 * len(rises) < judged.sum()
     ):
         return
-    # Sums from zero soon dwarf their steps; a few rising counts of a morning do not.
     per_series = judged.sum() / len(set(series[1:][judged]))
-    dwarfs_its_steps = vehicles.max() > (0.6 * per_series + 1) * np.median(rises)
-    if len(rises) >= _MANY_STEPS or (dwarfs_its_steps and len(rises) > _FEW_STEPS):
-        hint = 'add running = "total" (from zero) or "meter" to each entry above, if so'
-        yield Doubt(SHAPE, "its counts only ever rise, so they may be running totals.", Hints(values=(hint,)))
+    if per_series >= _LONGER_THAN_A_MORNING or len(rises) >= _MANY_STEPS:
+        yield Doubt(SHAPE, "its counts only ever rise, so they may be running totals.", _RUNNING_HINT)
+    elif len(rises) > _FEW_STEPS:
+        note("the counts only ever rise; if they are running totals, say so with `running` in a recipe")
+
+
+def titled_as_running(block: Block) -> Iterator[Doubt]:
+    plan = block.plan
+    if plan.layout.name != "intervals" or any(value.running for value in plan.values.values()):
+        return
+    above = (text for row in plan.header.written[1:2] for text in row if row.count("") >= len(row) - 1)
+    if _RUNNING_WORDS.search(key(" ".join([block.grid.sheet, block.facts.text, *above]))):
+        yield Doubt(SHAPE, f"the title over {block.place} speaks of running totals.", _RUNNING_HINT)
 
 
 def shape_of_bins(frame: pd.DataFrame) -> Iterator[Doubt]:
@@ -135,5 +146,5 @@ def physics(table: str, frame: pd.DataFrame) -> Iterator[Doubt]:
         if usual < _USUAL_HEADWAY_S[0] or usual > _USUAL_HEADWAY_S[1]:
             yield Doubt(
                 PHYSICS,
-                f"its usual headway is {usual:.3g} s, which is not that of a queue. Check the column and its unit.",
+                f"its usual headway is {usual:,.2f} s, which is not that of a queue. Check the column and its unit.",
             )

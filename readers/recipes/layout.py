@@ -107,7 +107,7 @@ class Vocabulary:
         if len(header) > 120:
             return ()
         # A unit that is said twice must not run together: width_m (m) is not in mm.
-        header = re.sub(r"(?i)[ _](\w+) ?[(\[]\1[)\]]$", r" (\1)", header)
+        header = re.sub(r"(?i)[ _]([a-z]+)[ (\[]+\1[)\]]?$", r" (\1)", header)
         found = self._lookup(words(header)) or self._lookup(words(header.replace("#", " no ")))
         if remarks := " ".join(BRACKETS.findall(header)):
             for meaning in self._lookup(words(BRACKETS.sub(" ", header))):

@@ -10,7 +10,7 @@ from roadstudy.readers.recipes.binding import slots
 from roadstudy.readers.recipes.library import is_wording
 from roadstudy.readers.recipes.plan import STATED, Formats, Origin, Plan, Value
 from roadstudy.readers.values.dates import is_date, time_range
-from roadstudy.readers.values.labels import direction_of
+from roadstudy.readers.values.labels import direction_of, is_aside
 from roadstudy.readers.values.text import quoted
 from roadstudy.schemas.recipe import PER_HOUR, Recipe, TableRecipe
 
@@ -105,9 +105,10 @@ def _table(plan: Plan, entries: list[tuple[dict[str, Any], str]] | None, hints: 
     if plan.layout.name and not hints.values and not hints.no_table:
         stated["layout"] = plan.layout.name
     if entries is not None and not hints.no_table:
-        # The columns that a hint is about stay open, so that they are asked about again.
+        # Any other column stays open, so that the proof asks about it if it comes to matter.
         named = " ".join((*hints.values, *hints.fields, *hints.top))
-        unused = [at for at in plan.unused if plan.headers[at] and _inline(plan.reference(at)) not in named]
+        asides = [at for at in plan.unused if is_aside(plan.headers[at]) and isinstance(plan.reference(at), str)]
+        unused = [at for at in asides if _inline(plan.reference(at)) not in named]
         for name, indexes in (("ignore", unused), ("totals", [] if plan.recipe.totals else list(plan.totals))):
             if indexes:
                 stated[name] = [*stated.get(name, ()), *map(plan.reference, indexes)]

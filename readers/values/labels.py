@@ -71,7 +71,8 @@ _ASIDE = NOT_COUNTS | keys(
     "wochentag, qualitaet, qualität, pluie, météo, vent, lluvia, temperatura, chuva, clima, توضیحات, ردیف"
 )
 _PLACES = keys(
-    "site, station, location, counter, street, road, junction, intersection, facility, garage, lot, park, parking, "
+    "site, station, location, counter, street, road, junction, intersection, facility, garage, lot, point, park, "
+    "parking, "
     "detector, sensor, "
     "device, address, loc, mittauspiste, mätplats, tellepunkt, dauerzählstelle, zählstelle, zaehlstelle, "
     "messstelle, standort, compteur, lieu, rue, estación, ubicación, calle, "
@@ -101,7 +102,7 @@ _CLASSES = _table(
         "5 axle double, 6 axle double, 5 axle multi, 6 axle multi, 7 axle multi, کامیون, کامیونت, تریلی, تریلر, "
         "شاحنة, شاحنات",
         "rv": "rvs, recreational vehicle, motorhome, camper, caravan",
-        "heavy": "heavies, hv, heavy vehicle, heavy vehicles, schwerverkehr, pesado, pesados, "
+        "heavy": "heavies, hv, heavy vehicle, heavy vehicles, mediums, schwerverkehr, pesado, pesados, "
         "سنگین, ثقیلة, مرکبات ثقیلة",
         "bicycle": "bicycles, bike, bikes, cycles, cyclist, cyclists, pedal cycle, pedal cycles, pcl, "
         "bicycles on road, vélo, vélos, fahrrad, rad, bicicleta, "

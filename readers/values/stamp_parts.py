@@ -35,7 +35,7 @@ class StampParts(NamedTuple):
 def stamp_parts(cells: Texts, dates_only: bool = False) -> StampParts:
     codes, texts = distinct(cells)
     if dates_only:
-        texts = _six_digit_dates(texts)
+        texts = six_digit_dates(texts)
     count = len(texts)
     start, end, offset = np.full((3, count), np.nan)
     parts = StampParts(np.full(count, "", object), start, end, offset, np.zeros(count, bool), np.zeros(count, bool))
@@ -53,7 +53,7 @@ def stamp_parts(cells: Texts, dates_only: bool = False) -> StampParts:
     return StampParts._make(part[codes] for part in parts)
 
 
-def _six_digit_dates(texts: list[str]) -> list[str]:
+def six_digit_dates(texts: list[str]) -> list[str]:
     """Marks 240514 as a date. Among such dates, 50524 has lost its zero and is no spreadsheet's day number."""
     marked = {
         text: RUN_TOGETHER.join(re.findall("..", found[1].zfill(6)))

@@ -81,3 +81,8 @@ def test_under_a_complete_recipe_a_doubt_is_a_note(read):
 def test_no_recipe_overrules_an_impossible_or_an_empty_result(read, cell, doubt):
     with pytest.raises(Refusal, match=doubt):
         read(hours("n", lambda h, n: cell), 'fields = {start = "start", vehicles = "n"}')
+
+
+def test_a_rising_morning_is_read_with_a_note(read):
+    reading = read(hours("vehicles", lambda h, n: n, (5, 12, 40, 150, 400, 800)))
+    assert "only ever rise" in reading.notes[0]

@@ -202,3 +202,13 @@ def test_the_written_recipe_reads_the_same_rows(tmp_path, seed):
     written = tomllib.loads(first.account.recipe.toml())
     (second,) = reader(upload_of(tmp_path, case.content, case.file_name, **written))
     pd.testing.assert_frame_equal(second.tables[TABLES[case.kind]], first.tables[TABLES[case.kind]])
+
+
+def test_daily_rows_with_six_digit_dates(read):
+    reading = read("date,count\n240514,5\n240515,9\n", 'date_order = "ymd"')
+    assert sums(reading, "start") == {"05-14 00:00": 5, "05-15 00:00": 9}
+
+
+def test_a_key_that_slipped_under_fields_is_named(read):
+    with pytest.raises(ValueError, match="move it above that line"):
+        read("date,n\n01/02/2024,5\n", '[fields]\nvehicles = "n"\ndate_order = "dmy"')

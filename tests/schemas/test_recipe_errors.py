@@ -72,7 +72,7 @@ def test_an_unknown_key_is_held_against_those_of_its_own_table(text, key, meant)
         ('header_rows = "top"', 'header_rows = "top": write a whole number.'),
         ('span = [1, "B"]', 'span[2] = "B": write a whole number.'),
         ('[fields]\ndate = { cell = "2B" }', 'fields.date.cell = "2B": write it as docs/recipes.md shows.'),
-        ("[fields]\n" + entry("columns = 2"), "'values' stands under [fields]: move it above that line."),
+        ("[fields]\n" + entry("columns = 2"), "fields: 'values' stands under [fields]: move it above that line."),
         (
             '[[tables]]\ndate_order = "dmy"',
             "unknown key 'tables[1].date_order'. Move it to the top of the file, above every [table].",

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
-from roadstudy.readers.draft.counts.facets import Heading
+from roadstudy.readers.draft.counts.facets import Heading, heading_of
 from roadstudy.readers.draft.counts.fields import COUNTED
 from roadstudy.readers.draft.sample import Sample
 from roadstudy.readers.values import bins
@@ -36,7 +36,9 @@ class Choice:
         usable = {index: heading for index, heading in headings.items() if self._usable(index, heading)}
         values = self._sure(usable)
         doubtful = {index: heading for index, heading in usable.items() if not heading.sure}
-        doubtful = {at: h for at, h in doubtful.items() if h.says_something or not is_aside(self.row[at])}
+        doubtful = {
+            at: h for at, h in doubtful.items() if heading_of(self.row[at]).says_something or not is_aside(self.row[at])
+        }
         doubtful = self._without_shares_of_classes(doubtful, values)
         values |= self._among_classes(doubtful, values) or self._by_other_evidence(doubtful, values)
         if not values and not self.of_speeds:
@@ -109,12 +111,13 @@ class Choice:
         if len({heading.direction for heading in directed.values()}) == len(directed) > 1:
             return {index: replace(heading, total=False, rest=()) for index, heading in directed.items()}
         totals = _totals(sure)
-        if len(totals) == 1 and len(doubtful) > 1 and self._sum_to(list(doubtful), totals[0]):
+        parts = [at for at in doubtful if reads_as_a_name(self.row[at]) or any(map(number, self.sample.texts(at)))]
+        if len(totals) == 1 and len(parts) > 1 and self._sum_to(parts, totals[0]):
             self.notes.append(
                 f"the columns that add up to {shown(self.row[totals[0]])} were read as lanes of one site; "
                 "a recipe can make them sites or classes"
             )
-            return {index: Heading("vehicles", lane=self.row[index]) for index in doubtful}
+            return {index: Heading("vehicles", lane=self.row[index]) for index in parts}
         taken = {}
         for measure in ("vehicles", "speed"):
             alone = [index for index, heading in doubtful.items() if heading.measure == measure]

@@ -19,7 +19,7 @@ from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.recipes.binding import in_layout
 from roadstudy.readers.recipes.header import Header
 from roadstudy.readers.recipes.plan import BY_CELLS, BY_HEADER, STATED, Meanings, Origin, Plan, Value
-from roadstudy.readers.values.labels import is_aside
+from roadstudy.readers.values.labels import is_aside, names_a_place, reads_as_a_name
 from roadstudy.readers.values.numbers import is_number
 from roadstudy.readers.values.text import words
 from roadstudy.schemas.recipe import PER_HOUR, Recipe
@@ -124,14 +124,14 @@ class CountsDrafter(Drafter):
             headings |= quarters(row, header.uppers, free)
         wordy = [index for index in free if sample.texts(index) and not sample.mostly(index, is_number)]
         find_keys(keys, row, wordy, sample, any(heading.clock for heading in (headings | own).values()))
-        find_labels(keys, wordy, sample)
+        find_labels(keys, wordy, sample.with_numbers() if wordy else sample)
         choice = Choice(row, sample, keys, self.of_speeds)
         drafted = {} if fixed.values or (own and not headings) else choice.among(headings, set(named))
         values = {
             at: h for at, h in drafted.items() if not any(h.measure == other.measure for other in own.values())
         } | own
         if any(heading.clock or heading.day for heading in values.values()):
-            name_the_rows(keys, [at for at in wordy if not is_aside(row[at]) or ":" in row[at]], sample)
+            name_the_rows(keys, [at for at in wordy if _may_head_names(row[at])], sample)
         for name in fixed.names - fixed.keys.keys() - set(TIMES):
             keys.pop(name, None)
         return keys, dict(sorted(values.items())), tuple(choice.notes)
@@ -192,6 +192,16 @@ class CountsDrafter(Drafter):
         if speeds:
             return not any(heading.mean for heading in speeds) and (start is None or not sample.on_intervals(start))
         return ("vehicle_class" in keys or len(plan.headers) < 4) and start is not None and sample.irregular(start)
+
+
+def _may_head_names(header: str) -> bool:
+    """A corner cell may hold a title. A status or a reference names no row."""
+    return (
+        ":" in header
+        or "name" in words(header)
+        or names_a_place(header)
+        or (reads_as_a_name(header) and not is_aside(header))
+    )
 
 
 def _without_parts(fields: dict[str, Origin], joined: dict[str, Origin]) -> dict[str, Origin]:

@@ -17,7 +17,7 @@ from roadstudy.readers.values.units import unit_written
 from roadstudy.schemas.calendars import DAY_S
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.units import UNITS, Unit
-from roadstudy.schemas.vocabulary import BOTH, WEEKDAYS
+from roadstudy.schemas.vocabulary import BOTH, COMPASS, WEEKDAYS
 
 _MEASURES = {
     "vehicles": keys(
@@ -31,7 +31,8 @@ _MEASURES = {
 }
 _NUMBERED = {
     "lane": keys(
-        "lane, ln, l, channel, ch, chan, detector, det, loop, sensor, voie, spur, carril, خط, لاین, باند, حارة"
+        "lane, ln, l, channel, ch, chan, detector, det, loop, sensor, voie, spur, fahrstreifen, carril, faixa, "
+        "خط, لاین, باند, حارة"
     ),
     "label": keys("class, cls, cl, c, cat, category, fhwa, fwha, f, type, classe, klasse, clase, کلاس, فئة, الفئة"),
     "direction": keys("direction, dir, sens, richtung, sentido, جهت, اتجاه"),
@@ -93,7 +94,9 @@ class Heading:
     def under(self, upper: "Heading") -> "Heading":
         """With what the cell above adds."""
         lacking = [part.name for part in fields(self) if getattr(self, part.name) is part.default]
-        return replace(self, **{name: getattr(upper, name) for name in lacking if name != "rest"})
+        # Road is a total of both directions, but Abbey Road is none.
+        left = ("rest", "total") if upper.rest else ("rest",)
+        return replace(self, **{name: getattr(upper, name) for name in lacking if name not in left})
 
     @property
     def stream(self) -> tuple[str, str, str, str]:
@@ -186,6 +189,11 @@ def _from_words(parts: tuple[str, ...], found: dict[str, Any]) -> Heading:
         else:
             rest.append(parts[at])
         at += size
+    if rest and not any(
+        compass_of(word) for at, word in enumerate(parts) if len(word) > 1 or at in (0, len(parts) - 1)
+    ):
+        # Among unknown words, a lone letter in the middle is no compass point: Others (e.g. tractors).
+        found = {name: own for name, own in found.items() if name != "direction" or own not in COMPASS}
     if found.get("measure") == "occupancy":
         found["percent"] = bool({"%", "percent", "pct", "درصد"} & set(rest))
         rest = [word for word in rest if word not in ("%", "percent", "pct", "درصد")]

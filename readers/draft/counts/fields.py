@@ -87,7 +87,11 @@ KEYS = (
     Column("row_name", "text", "A first column of names, under times across"),
     _column("id", "text", "code, کد, شناسه"),
     _column("place", "text", "location, location name, محل"),
-    _column("name", "text", "site name, station name, road name, roadway name, street, street name, نام محور"),
+    _column(
+        "name",
+        "text",
+        "site name, station name, road name, roadway name, street, street name, intersection name, نام محور",
+    ),
     _column("latitude", "float", "lat, nb latitude, عرض جغرافیایی", maximum=90),
     _column("longitude", "float", "lon, lng, long, nb longitude, طول جغرافیایی", maximum=180),
     _column("speed_limit_kmh", "float", "posted speed, posted speed limit, limit, سرعت مجاز, السرعة المحددة", "km/h"),

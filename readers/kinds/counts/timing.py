@@ -14,6 +14,7 @@ from roadstudy.readers.kinds.counts.month_days import dates_down
 from roadstudy.readers.values.dates import FIRST_YEAR, LAST_YEAR, as_clock, is_date, parse_day, weekday_of
 from roadstudy.readers.values.groups import Array, first_places, group_ids
 from roadstudy.readers.values.numbers import duration_s
+from roadstudy.readers.values.stamp_parts import six_digit_dates
 from roadstudy.readers.values.text import as_texts, map_distinct, shown, words
 from roadstudy.schemas.calendars import DAY_S, HOUR_S
 from roadstudy.schemas.errors import UnreadableUpload
@@ -156,6 +157,8 @@ def _stamps(
 ) -> Stamps:
     if name and name != "date" and spread is not None and (stamps := _all_iso(texts[name])):
         return stamps
+    if name == "date":
+        texts = texts | {"date": as_texts(six_digit_dates(texts["date"].tolist()))}
     date = "end_date" if name == "end" and "end_date" in texts else "date"
     wanted = {"start": name, "date": date if name != "date" else None}
     rows = body.rows(
@@ -163,6 +166,7 @@ def _stamps(
     )
     if name == "date":
         rows.texts["start"] = rows.filled_down("start")
+        rows = rows.take(np.arange(len(rows)))
     series = [] if spread is not None else [body.base.groups("site", "direction", "lane", "label")]
     stamps = rows.stamps("start", need_date, series, overnight=False)
     if name is None:

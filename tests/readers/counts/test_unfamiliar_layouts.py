@@ -65,6 +65,10 @@ def test_every_column_left_out_beside_classes_is_named(counts):
     assert counts(text, ignore=["Sledges", "Carts"]).by("vehicle_class") == {"car": 40, "bus": 4}
 
 
+def test_a_letter_within_a_class_name_is_no_direction(counts):
+    assert counts(sheet("Cars,Buses,Others (e.g tractors)", "10,1,2")).by("direction") == {"unknown": 52}
+
+
 def test_uptime_as_a_share_is_not_minutes(counts):
     read = counts(sheet("uptime,count", "0.75,10"))
     assert set(read.counts.observed_s) == {900}
