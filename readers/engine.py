@@ -130,9 +130,17 @@ class Run:
         self.intake.how.setdefault("header", "from the recipe" if line is None else block.grid.place(line))
         if len(block.total_lines):
             self.intake.how.setdefault("totals left out", "line " + ", ".join(map(str, block.total_lines[:_LISTED])))
-        for note in block.plan.notes:
+        for note in (*block.plan.notes, *self._left_by_a_saved_recipe(block.plan)):
             self.intake.note(note)
         return with_arithmetic(block, self.intake)
+
+    def _left_by_a_saved_recipe(self, plan: Plan) -> Iterator[str]:
+        """It was written for a file that may have had fewer columns."""
+        if self.chosen.matched is None or self.chosen.built_in:
+            return
+        for index in plan.unused:
+            if plan.headers[index] not in self.recipe.match and self.drafter.fields_meant(plan.headers[index]):
+                yield f"{self.chosen.matched.name} does not read the column {plan.named(index)}; add or ignore it there"
 
     def _refuse_for_no_table(self, grids: list[Grid]) -> NoReturn:
         nearest = refusal.nearest(grids, self.drafter)

@@ -10,8 +10,10 @@ from roadstudy.readers.apply.block import Block
 from roadstudy.readers.apply.row_roles import Roles, row_roles
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.recipes.plan import FoundTable, Part, Plan
+from roadstudy.readers.values.dates import dates_within
 from roadstudy.readers.values.facts import SECTION, TITLE_ROWS, Facts
-from roadstudy.readers.values.labels import is_total, known_class
+from roadstudy.readers.values.labels import compass_of, is_total, known_class
+from roadstudy.readers.values.numbers import is_number
 from roadstudy.readers.values.text import key, words
 
 
@@ -22,6 +24,7 @@ def cut_blocks(tables: Sequence[FoundTable], jalali: bool) -> list[Block]:
     for table in tables:
         grid, rows = table.grid, slice(table.header.last + 1, table.end)
         roles = [row_roles(grid, grid.codes[rows][:, part.columns], part.plan, jalali) for part in table.parts]
+        _end_at_a_shared_footer(table, roles)
         titles = rows.start + np.flatnonzero(np.logical_or.reduce([role.title for role in roles]))
         above = range(min(floor, table.header.top), table.header.top)
         facts = title_facts(table, above).over(facts) if floor else title_facts(table, above)
@@ -43,6 +46,21 @@ def cut_blocks(tables: Sequence[FoundTable], jalali: bool) -> list[Block]:
     return list(_joined(blocks))
 
 
+def _end_at_a_shared_footer(table: FoundTable, roles: list[Roles]) -> None:
+    """A table ends with the first one beside it, at a line under that which has words in both."""
+    if len(roles) < 2 or not roles[0].data.any():
+        return
+    codes = table.grid.codes[table.header.last + 1 : table.end]
+    first, *others = (
+        codes[:, part.columns].any(axis=1) & ~role.data & ~role.total
+        for part, role in zip(table.parts, roles, strict=True)
+    )
+    first[: np.flatnonzero(roles[0].data)[-1]] = False
+    for role, worded in zip(roles[1:], others, strict=True):
+        if (first & worded).any():
+            role.data[(first & worded).argmax() :] = False
+
+
 def cut_block(grid: Grid, rows: slice, part: Part, roles: Roles, facts: Facts) -> Block:
     codes, lines = grid.codes[rows][:, part.columns], grid.lines[rows]
     data = slice(None) if roles.data.all() else roles.data
@@ -54,6 +72,9 @@ def title_facts(table: FoundTable, rows: range) -> Facts:
     """The lines above a header, and a date in its corner cell."""
     corner = next(filter(None, table.header.written[0]), "")
     titles = [table.grid.row(index) for index in rows[-TITLE_ROWS:]]
+    if rows.start:
+        # Under an earlier table, a line of figures is one of its summaries.
+        titles = [row for row in titles if sum(map(is_number, row)) <= max(3, sum(map(bool, row)) // 2)]
     facts = _facts_of([*titles, [corner.rpartition("/ ")[2]]] if ": " in corner else titles, table)
     for labels, values in pairwise(titles):
         # A small table of its own: an id and a site's name over their values.
@@ -79,10 +100,11 @@ def _own_title(table: FoundTable, part: Part, rows: range, earlier: Facts | None
 
 
 def _under(own: Facts | None, whole: Facts) -> Facts:
+    """Another panel's name says nothing of this one: it may be of trucks, and this of all vehicles."""
     if own is None or not own.pairs:
         return whole
-    # One panel may be of all vehicles and the next of trucks.
-    return own.over(Facts(tuple(pair for pair in whole.pairs if not _names_a_class(pair))))
+    shared = (pair for pair in whole.pairs if pair[0] or dates_within(pair[1]) or compass_of(pair[1]))
+    return own.over(Facts(tuple(shared)))
 
 
 def _names_a_class(pair: tuple[str, str]) -> bool:

@@ -58,7 +58,13 @@ def nearest(grids: Sequence[Grid], drafter: Drafter) -> Nearest:
     header = Header.given(names, grid.codes.shape[1], index) if names else Header.at(grid, index, index)
     sample = Sample.under(grid, header.last + 1, len(grid.codes))
     plans = [_named(layout, header, sample, drafter) for layout in drafter.layouts]
-    return Nearest(grid, min(plans, key=lambda plan: (len(_wanted(plan, drafter)), -len(plan.fields))), sample)
+
+    def distance(plan: Plan) -> tuple[int, int, bool]:
+        wanted = _wanted(plan, drafter)
+        figures = any(sample.mostly(index, is_number) for index in plan.unused)
+        return len(wanted), -len(plan.fields), not (figures and any(drafter.usual_value in own for own in wanted))
+
+    return Nearest(grid, min(plans, key=distance), sample)
 
 
 def _named(layout: Layout, header: Header, sample: Sample, drafter: Drafter) -> Plan:

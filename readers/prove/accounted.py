@@ -54,6 +54,7 @@ def unread_columns(block: Block, of_speeds: bool) -> Iterator[Doubt]:
         yield Doubt(
             CHECK, f"{_listed(plan, bins)} may be speed bins, and went unread: give their edges.", Hints(values=(hint,))
         )
+    yield from _numbered_twins(block, numeric)
     yield from _unread_ends(block, unused)
     yield from _table_beside(block, unused, numeric)
     yield from _sheet_of_another_measure(block)
@@ -100,6 +101,8 @@ def _could_be_observed(block: Block, index: int, own: Floats) -> bool:
     column = plan.layout.by_name[name]
     alike = [at for at, value in plan.values.items() if value.name == name]
     read, known = block.numbers(block.codes[:_ROWS, alike], name), own[np.isfinite(own)]
+    if {"date", "start"} & set(plan.labels) and heading_of(header).timed and heading_of(header).sure:
+        return True
     if column.type not in ("int", "float") or is_aside(header) or is_total(header) or _describes_rows(known):
         return False
     whole = (np.nan_to_num(read) % 1 == 0).all()
@@ -156,6 +159,19 @@ def _rivals(own: Floats, counted: Floats, header: str, stated_total: bool) -> bo
     if both.sum() < _ENOUGH_ROWS or not (own[both].std() and counted[both].std()):
         return False
     return bool(np.corrcoef(own[both], counted[both])[0, 1] > _ALIKE)
+
+
+def _numbered_twins(block: Block, numeric: list[int]) -> Iterator[Doubt]:
+    """`headway 2` beside `headway`, in a table that has no columns across."""
+    plan = block.plan
+    for name in (name for choice in plan.layout.choices for name in choice if name in plan.keys and not plan.values):
+        own = words(plan.headers[plan.keys[name]])
+        others = {at: words(plan.headers[at]) for at in numeric}
+        twins = [at for at, other in others.items() if own and other[:-1] == own and other[-1].isdigit()]
+        if twins:
+            hints = Hints(values=(value_hint(plan, name, [plan.keys[name], *twins]),))
+            sentence = f"{_listed(plan, twins)} may hold {name} too, and went unread: name it in `values` or `ignore`."
+            yield Doubt(CHECK, sentence, hints)
 
 
 def _unread_directions(block: Block, unused: list[int]) -> Iterator[Doubt]:

@@ -18,6 +18,7 @@ CHECK = "Keys"
 _ALSO_KEYS = ("class_label", "interval_s", "observed_s")
 _MANY, _SOME = 0.25, 0.02
 _LISTED = 3
+_LONGEST_MARK = 3
 _PARTING_FIELDS = ("site_id", "direction", "lane", "vehicle_class", "approach", "movement", "block", "run", "study")
 
 
@@ -113,6 +114,8 @@ def unread_sites(block: Block, frame: pd.DataFrame, times: pd.Series | None) -> 
         count = len(np.unique(labels))
         if count < 2 or not labels.all() or (is_aside(header) and not names_a_place(header)):
             continue
+        if not header and max(map(len, block.grid.values[np.unique(labels)])) <= _LONGEST_MARK:
+            continue  # such as the "to" between two times
         in_runs = np.count_nonzero(np.diff(labels)) == count - 1 and 2 * count <= len(block)
         placed = names_a_place(header) and (count < len(block) or not block.grid.values[labels[0]].isdigit())
         if placed or (in_runs and (times is None or _breaks(times.iloc[own], labels[rows]))):

@@ -1,7 +1,7 @@
 """A table's recipe once its columns are found: what Draft completes, and all that Apply goes by."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -116,9 +116,6 @@ class Plan(Meanings):
     def _evidence(self) -> Iterator[str]:
         yield from (origin.evidence for origin in self.fields.values())
         yield from (value.evidence for value in self.values.values())
-
-    def with_field(self, name: str, origin: Origin) -> "Plan":
-        return replace(self, fields=self.fields | {name: origin})
 
     def may_show(self, text: str) -> bool:
         """In a survey of plates, what was taken for a header may be one."""

@@ -51,7 +51,7 @@ class DraftedRecipe:
         left_out = (*_WRITTEN_ANEW, *(_OF_ONE_FILE if for_other_files else ()))
         lines += [_pair(name, value) for name, value in self.stated.stated().items() if name not in left_out]
         lines += self._formats()
-        tables = self._tables(hints)
+        tables = self._tables(hints, for_other_files)
         for table in tables:
             if len(tables) > 1:
                 table = ["", "[[tables]]", *(line.replace("[fields]", "[tables.fields]", 1) for line in table)]
@@ -76,7 +76,7 @@ class DraftedRecipe:
             if len(found) == 1 and getattr(self.stated, name) is None:
                 yield from (f"{_pair(name, value)}  # from {evidence}" for value, evidence in found.items())
 
-    def _tables(self, hints: Hints) -> list[list[str]]:
+    def _tables(self, hints: Hints, for_other_files: bool) -> list[list[str]]:
         """Tables with the same columns share a recipe, which leaves open what differs between them."""
         alike: dict[object, list[Plan]] = {}
         for plan in self.plans:
@@ -87,6 +87,8 @@ class DraftedRecipe:
         for plans in alike.values():
             entries = [_entries(plan) for plan in plans]
             settled = all(own == entries[0] for own in entries) and not _has_own_dates(entries[0])
+            # The next file may have more days across.
+            settled &= not (for_other_files and "date" in plans[0].labels and not plans[0].recipe.values)
             tables.append(list(_table(plans[0], entries[0] if settled else None, hints if not tables else Hints())))
         return tables
 
@@ -114,7 +116,7 @@ def _table(plan: Plan, entries: list[tuple[dict[str, Any], str]] | None, hints: 
                 stated[name] = [*stated.get(name, ()), *map(plan.reference, indexes)]
     yield from (_pair(name, value) for name, value in stated.items() if name not in ("fields", "values"))
     if entries is None:
-        yield "# The columns across differ from table to table, so `values` is left to be drafted for each."
+        yield "# The columns across differ from one table or file to the next, so `values` is left to be drafted for each."
     elif entries or hints.values:
         yield "values = ["
         yield from (f"  {_inline(entry)},{_because(evidence)}" for entry, evidence in entries)
@@ -171,7 +173,8 @@ def _entries(plan: Plan) -> list[tuple[dict[str, Any], str]]:
 
 def _as_stated(entry: dict[str, Any]) -> dict[str, Any]:
     plain = {name: own["value"] for name, own in entry.items() if isinstance(own, dict) and own.keys() == {"value"}}
-    return entry | plain
+    columns = entry["columns"]
+    return entry | plain | {"columns": columns[0] if len(columns) == 1 else columns}
 
 
 def _alike(plan: Plan, indexes: list[int]) -> Iterator[tuple[dict[str, Any], str]]:
@@ -250,4 +253,4 @@ def value_hint(plan: Plan, field: str, indexes: list[int]) -> str:
     label = next((name for name in (*plan.labels[-1:], *across) if name in across and name not in plan.fields), "lane")
     others = " or ".join(name for name in across if name != label)
     entry = _inline({"field": field, "columns": _columns(plan, indexes), label: {"heading": 1}})
-    return f"{entry},  # or {others} for {label}"
+    return f"{entry},  # or {others} for {label}" if others else f"{entry},"

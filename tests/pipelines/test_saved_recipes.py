@@ -97,3 +97,17 @@ def test_a_recipe_that_cannot_tell_its_files_stops_the_run(make_workspace, text,
     save(workspace, "a.toml", text)
     with pytest.raises(UsageError, match=message):
         workspace.run(direct=True)
+
+
+def test_a_later_file_may_have_more_days_across(make_workspace):
+    workspace = make_workspace({"counts/may.csv": "Hour,2024-05-13,2024-05-14\n07:00,5,9\n08:00,7,2\n"})
+    assert main(["check", str(workspace.path / "raw/counts/may.csv"), "--save", "days"]) == 0
+    put(workspace, "counts/june.csv", "Hour,2024-06-13,2024-06-14,2024-06-15\n07:00,1,1,30\n08:00,1,1,20\n")
+    workspace.run(direct=True)
+    assert rows(workspace, TOTAL) == [(23 + 54,)]
+
+
+def test_a_column_that_a_saved_recipe_leaves_out_is_remarked(make_workspace):
+    workspace = make_workspace({"counts/a.csv": "start,n,speed\n2024-05-14 07:00,5,40\n2024-05-14 08:00,7,41\n"})
+    save(workspace, "n.toml", 'kind = "counts"\nmatch = ["n"]\nvalues = [{ field = "vehicles", columns = "n" }]')
+    assert 'does not read the column "speed"' in workspace.run(direct=True).uploads[0].message

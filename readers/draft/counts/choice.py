@@ -39,6 +39,7 @@ class Choice:
         doubtful = {
             at: h for at, h in doubtful.items() if heading_of(self.row[at]).says_something or not is_aside(self.row[at])
         }
+        doubtful = {at: h for at, h in doubtful.items() if not self._is_a_code_under_a_class(at, h)}
         doubtful = self._without_shares_of_classes(doubtful, values)
         values |= self._among_classes(doubtful, values) or self._by_other_evidence(doubtful, values)
         if not values and not self.of_speeds:
@@ -50,6 +51,10 @@ class Choice:
             del self.keys["start"]
         values = {i: h if h.measure else replace(h, measure="vehicles") for i, h in sorted(values.items())}
         return _one_of_each(_mended(values, self.notes.append), named, self.row)
+
+    def _is_a_code_under_a_class(self, index: int, heading: Heading) -> bool:
+        text = self.row[index]
+        return bool(heading.label) and not heading_of(text).says_something and not reads_as_a_name(text)
 
     def _usable(self, index: int, heading: Heading) -> bool:
         if index in self.keys.values() or heading.vetoed:
