@@ -24,7 +24,6 @@ def cut_blocks(tables: Sequence[FoundTable], jalali: bool) -> list[Block]:
     for table in tables:
         grid, rows = table.grid, slice(table.header.last + 1, table.end)
         roles = [row_roles(grid, grid.codes[rows][:, part.columns], part.plan, jalali) for part in table.parts]
-        _end_at_a_shared_footer(table, roles)
         titles = rows.start + np.flatnonzero(np.logical_or.reduce([role.title for role in roles]))
         above = range(min(floor, table.header.top), table.header.top)
         facts = title_facts(table, above).over(facts) if floor else title_facts(table, above)
@@ -44,21 +43,6 @@ def cut_blocks(tables: Sequence[FoundTable], jalali: bool) -> list[Block]:
         # What passed for a header but has no rows is part of the next table's title.
         floor = rows.start + 1 + last if last >= 0 else floor
     return list(_joined(blocks))
-
-
-def _end_at_a_shared_footer(table: FoundTable, roles: list[Roles]) -> None:
-    """A table ends with the first one beside it, at a line under that which has words in both."""
-    if len(roles) < 2 or not roles[0].data.any():
-        return
-    codes = table.grid.codes[table.header.last + 1 : table.end]
-    first, *others = (
-        codes[:, part.columns].any(axis=1) & ~role.data & ~role.total
-        for part, role in zip(table.parts, roles, strict=True)
-    )
-    first[: np.flatnonzero(roles[0].data)[-1]] = False
-    for role, worded in zip(roles[1:], others, strict=True):
-        if (first & worded).any():
-            role.data[(first & worded).argmax() :] = False
 
 
 def cut_block(grid: Grid, rows: slice, part: Part, roles: Roles, facts: Facts) -> Block:

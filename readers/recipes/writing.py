@@ -116,7 +116,7 @@ def _table(plan: Plan, entries: list[tuple[dict[str, Any], str]] | None, hints: 
                 stated[name] = [*stated.get(name, ()), *map(plan.reference, indexes)]
     yield from (_pair(name, value) for name, value in stated.items() if name not in ("fields", "values"))
     if entries is None:
-        yield "# The columns across differ from one table or file to the next, so `values` is left to be drafted for each."
+        yield "# The columns across differ from one table or file to the next, so `values` is drafted for each."
     elif entries or hints.values:
         yield "values = ["
         yield from (f"  {_inline(entry)},{_because(evidence)}" for entry, evidence in entries)
