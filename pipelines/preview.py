@@ -25,6 +25,7 @@ from roadstudy.schemas.settings import SETTINGS_FILE, Settings, load_settings
 from roadstudy.schemas.source import source_files
 from roadstudy.schemas.vocabulary import ALL
 
+NOT_SHOWN = "(not shown)"
 _MOST_ROWS = 2_000_000
 _HEADLINES = (
     *("volume_summary", "peak_hours", "turning_peak_hours", "speed_summary", "floating_car_summary"),
@@ -58,7 +59,7 @@ class Preview:
 
     def hidden(self, message: str) -> str:
         for text in sorted(self.suspects, key=len, reverse=True):
-            message = message.replace(text, "(not shown)")
+            message = message.replace(text, NOT_SHOWN)
         return message
 
     def outcome(self) -> Outcome:

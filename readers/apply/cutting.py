@@ -100,7 +100,7 @@ def _joined(blocks: list[Block]) -> Iterator[Block]:
     groups: list[list[Block]] = []
     gist = None
     for block in blocks:
-        gist, earlier = _gist(block.facts, block.plan), gist
+        gist, earlier = gist_of(block.facts, block.plan), gist
         if groups and groups[-1][0].plan == block.plan and gist == earlier:
             groups[-1].append(block)
         else:
@@ -114,7 +114,7 @@ def _joined(blocks: list[Block]) -> Iterator[Block]:
         yield replace(group[0], codes=codes, lines=lines, totals=totals, total_lines=total_lines)
 
 
-def _gist(facts: Facts, plan: Plan) -> tuple[object, ...]:
+def gist_of(facts: Facts, plan: Plan) -> tuple[object, ...]:
     stated = [facts.after(origin.rule.title) for origin in plan.fields.values() if origin.rule and origin.rule.title]
     known = {pair for pair in facts.pairs if pair[0] == SECTION or plan.layout.vocabulary.meanings(pair[0])}
     of_class = next(filter(_names_a_class, facts.pairs), None)

@@ -36,9 +36,9 @@ class Proof:
 
     def of_tables(self, grids: Sequence[Grid], of_speeds: bool) -> None:
         """`grids` are the sheets in which no part was left out on purpose."""
-        for block in self.blocks[:_BLOCKS_TRIED]:
+        for place, block in enumerate(self.blocks[:_BLOCKS_TRIED]):
             self.doubts += accounted.unread_columns(block, of_speeds)
-            self.doubts += sections.unread_headings(block)
+            self.doubts += sections.unread_headings(block, self.blocks[place - 1] if place else None)
             self.doubts += sense.titled_as_running(block)
         self.doubts += accounted.unread_tables(grids, self.blocks)
         compared = [found for block in self.blocks for found in printed.comparisons(block)]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.readers.apply.block import Block
+from roadstudy.readers.apply.cutting import gist_of
 from roadstudy.readers.contract import Doubt
 from roadstudy.readers.draft.sample import is_stamp
 from roadstudy.readers.files.grid import Grid
@@ -65,7 +66,7 @@ def _first_alike(rows: pd.DataFrame, times: pd.Series | None, lines: Array, text
     return None
 
 
-def unread_headings(block: Block) -> Iterator[Doubt]:
+def unread_headings(block: Block, before: Block | None) -> Iterator[Doubt]:
     """Columns, or tables side by side, that were read as one series although they stand under different names."""
     plan, header = block.plan, block.plan.header
     if block.partial or not header.in_file:
@@ -80,7 +81,7 @@ def unread_headings(block: Block) -> Iterator[Doubt]:
             )
             yield Doubt(CHECK, sentence, Hints(values=("add site_id = { heading = 2 }, or another field, above",)))
             return
-    side_by_side = len(np.unique(block.lines)) < len(block)
+    side_by_side = len(np.unique(block.lines)) < len(block) or (before is not None and _twins(before, block))
     for row in range(max(header.top - 1, 0), header.last) if side_by_side else ():
         above = list(filter(None, block.grid.row(row)))
         names = [text for text in above if above.count(text) == 1 and is_wording(text) and not is_summary(text)]
@@ -90,6 +91,17 @@ def unread_headings(block: Block) -> Iterator[Doubt]:
             yield Doubt(
                 CHECK, f"the names on {place} went unread, and may tell its tables apart.", Hints(fields=(hint,))
             )
+
+
+def _twins(one: Block, other: Block) -> bool:
+    """Side by side, with nothing that was read to tell them apart."""
+    if one.grid.name != other.grid.name or one.header_line != other.header_line:
+        return False
+    stated_apart = one.plan.recipe is not other.plan.recipe or any(
+        own.heading for own in one.plan.recipe.fields.values()
+    )
+    same = not stated_apart and one.plan.values == other.plan.values
+    return same and gist_of(one.facts, one.plan) == gist_of(other.facts, other.plan)
 
 
 def _headings(grid: Grid, data_lines: Array) -> tuple[Array, list[str]]:

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.preview import preview
+    from roadstudy.pipelines.preview import NOT_SHOWN, preview
     from roadstudy.pipelines.saved_recipes import save_recipe
 
     found = preview(arguments.file, arguments.workspace, arguments.kind)
@@ -35,7 +35,9 @@ def run(arguments: argparse.Namespace) -> int:
         _print_outcome(found)
     else:
         _print_refusal(found, printable(arguments.file.name))
-    if arguments.save is not None:
+    if NOT_SHOWN in found.recipe_text:
+        print("\nCells shaped like plates are neither shown nor saved. If they are none, name the kind with --kind.")
+    elif arguments.save is not None:
         path = printable(str(save_recipe(found.folders, arguments.save, found.account)))
         if found.refusal is None:
             print(f"\nSaved as {path}. It reads every upload that has these headers.")

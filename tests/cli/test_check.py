@@ -65,6 +65,14 @@ def test_plates_are_never_printed(check, text):
     assert "ZQX" not in check({"a.csv": text})[1]
 
 
+@pytest.mark.parametrize("text", [PATROL.partition("\n")[2] * 2, "volume,ZQX1456,ZQX9813\n5,1,2\n", PATROL])
+def test_what_may_be_plates_is_not_saved(make_workspace, text):
+    root = make_workspace().path
+    (root / "a.csv").write_text(text, encoding="utf-8")
+    main(["check", str(root / "a.csv"), "-w", str(root), "--save", "a"])
+    assert not [path for path in root.rglob("*.toml") if "ZQX" in path.read_text(encoding="utf-8")]
+
+
 def test_misuse(check):
     status, output = check({"a.csv": "x"}, "--kind", "count")
     assert (status, "Did you mean 'counts'" in output) == (2, True)
