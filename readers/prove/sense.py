@@ -21,7 +21,8 @@ SHAPE, PHYSICS = "Shape", "Physics"
 SERIES = ("site_id", "study", "direction", "lane", "approach", "movement", "vehicle_class", "class_label")
 _ORDER_HINT = Hints(('date_order = "dmy"  # or "mdy", "ymd"',))
 _PERIOD_WORDS = frozenset({"period", "from", "to", "between", "dates", "zeitraum", "période", "periodo"})
-_FEW_STEPS, _LONGER_THAN_A_MORNING, _MANY_STEPS = 4, 8, 24
+_FEW_STEPS, _STEPS_OF_A_SERIES, _MANY_STEPS = 4, 8, 24
+_A_MORNING_S = 6 * HOUR_S
 _RUNNING_HINT = Hints(values=('add running = "total" (from zero) or "meter" to each entry above, if so',))
 _RUNNING_WORDS = re.compile("cumulative(count|total|vol)|runningtotal|kumul|cumules|acumulad|تجمعی|تراکمی")
 _MOST_VEHICLES_PER_HOUR = 100_000
@@ -93,7 +94,9 @@ def shape_of_counts(frame: pd.DataFrame, note: Callable[[str], None]) -> Iterato
     ):
         return
     per_series = judged.sum() / len(set(series[1:][judged]))
-    if per_series >= _LONGER_THAN_A_MORNING or len(rises) >= _MANY_STEPS:
+    enough_steps = per_series >= _STEPS_OF_A_SERIES or len(rises) >= _MANY_STEPS
+    from_zero = vehicles.min() <= 3 * rises.max()
+    if enough_steps and (from_zero or per_series * np.median(length) > _A_MORNING_S):
         yield Doubt(SHAPE, "its counts only ever rise, so they may be running totals.", _RUNNING_HINT)
     elif len(rises) > _FEW_STEPS:
         note("the counts only ever rise; if they are running totals, say so with `running` in a recipe")
