@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 from corpus_counts import compute, read
 
-from roadstudy.pipelines.computing import call_step, facts_of, readers_of
-from roadstudy.pipelines.registry import registry
-from roadstudy.pipelines.staleness import arguments_of
+from roadstudy.pipelines.kinds.registry import registry
+from roadstudy.pipelines.planning.staleness import arguments_of
+from roadstudy.pipelines.stages.compute import call_step, facts_of, readers_of
 from roadstudy.schemas.frames import empty
 from roadstudy.schemas.settings import Settings
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from roadstudy import Workspace
-from roadstudy.pipelines.in_memory import results
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.inspection.in_memory import results
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.readers.contract import Reading
 from roadstudy.schemas.settings import Settings, load_settings
 

@@ -58,11 +58,11 @@ class Folders:
 
     def make_key(self) -> None:
         if not self.key_file.exists():
-            draft = self.key_file.with_suffix(".draft")
-            with open(draft, "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+            pending = self.key_file.with_suffix(".pending")
+            with open(pending, "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
                 file.write(secrets.token_hex(32))
-            flush(draft)
-            draft.replace(self.key_file)
+            flush(pending)
+            pending.replace(self.key_file)
 
     def key(self) -> bytes:
         key = self.key_file.read_bytes().strip()

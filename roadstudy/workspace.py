@@ -6,7 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.outcome import Request, RunResult
+from roadstudy.pipelines.jobs import Threads
+from roadstudy.pipelines.run_result import Request, RunResult
+from roadstudy.pipelines.runners.run import run
+from roadstudy.schemas.errors import UsageError
 
 if TYPE_CHECKING:
     import duckdb
@@ -43,24 +46,29 @@ class Workspace:
         `direct` leaves Prefect out, `full` redoes everything, and `dask` is a scheduler's address. `wait_s` is how
         long to wait for another run to end. `progress` is called with a stage, its jobs done, and their number.
         """
-        from roadstudy.pipelines.launch import launch
+        if direct and dask:
+            raise UsageError("a Dask cluster is reached through Prefect, so it cannot go with a direct run.")
+        request = Request(full, wait_s)
+        if direct:
+            return run(self._folders, request, Threads(), progress)
+        from roadstudy.pipelines.runners.on_prefect.client import run_on_prefect
 
-        return launch(self._folders, Request(full, wait_s), direct=direct, dask=dask, progress=progress)
+        return run_on_prefect(self._folders, request, dask, progress)
 
     def query(self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None) -> "pd.DataFrame":
         """Run DuckDB SQL. `parameters` fill its `?` or `$name` places."""
-        from roadstudy.pipelines.querying import executed
+        from roadstudy.pipelines.inspection.query import executed
 
         with executed(self._folders, sql, parameters) as cursor:
             return cursor.df()
 
     def table(self, name: str) -> "pd.DataFrame":
-        from roadstudy.pipelines.querying import public_table
+        from roadstudy.pipelines.inspection.query import public_table
 
         return self.query(f'from "{public_table(name).name}"')
 
     def connect(self) -> "duckdb.DuckDBPyConnection":
         """A new DuckDB connection with every table and macro. It never blocks a run."""
-        from roadstudy.pipelines.querying import connect
+        from roadstudy.pipelines.inspection.query import connect
 
         return connect(self._folders)

@@ -13,8 +13,8 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
-from roadstudy.pipelines.declarations import Kind, resolve
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.kinds.declarations import Kind, resolve
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.readers import engine
 from roadstudy.readers.contract import Upload
 from roadstudy.readers.recipes import library

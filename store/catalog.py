@@ -34,11 +34,11 @@ def write_catalog(lake: Lake, sql: str) -> None:
     import duckdb
 
     lake.begin()
-    draft = unique_name(lake.staging, ".duckdb")
+    pending = unique_name(lake.staging, ".duckdb")
     try:
-        with duckdb.connect(draft, config={**_OFFLINE, "threads": 1}) as connection:
+        with duckdb.connect(pending, config={**_OFFLINE, "threads": 1}) as connection:
             connection.execute(f"begin;\n{sql};\ncommit")
-        draft.replace(lake.catalog)
+        pending.replace(lake.catalog)
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise OSError(f"cannot write {lake.catalog}: {error}") from None
     finally:

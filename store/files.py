@@ -43,7 +43,7 @@ def flush(path: Path) -> None:
 
 def write_json(path: Path, value: Any) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.draft")
-    draft.write_text(json.dumps(value, sort_keys=True, separators=(",", ":")) + "\n", encoding="utf-8")
-    flush(draft)
-    draft.replace(path)
+    pending = path.with_name(f".{path.name}.pending")
+    pending.write_text(json.dumps(value, sort_keys=True, separators=(",", ":")) + "\n", encoding="utf-8")
+    flush(pending)
+    pending.replace(path)

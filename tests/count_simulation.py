@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from roadstudy.pipelines.in_memory import results
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.inspection.in_memory import results
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.readers.contract import Reading
 from roadstudy.schemas.settings import Settings
 

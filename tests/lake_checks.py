@@ -8,8 +8,8 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.querying import executed
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.inspection.query import executed
+from roadstudy.pipelines.kinds.registry import registry
 
 HEADER = "site_id,direction,start,vehicles\n"
 

@@ -21,8 +21,8 @@ import random_surveys as surveys
 import xlsxwriter
 from random_surveys import HOUR, Keys, Survey
 
-from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.kinds.declarations import resolve
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.readers.contract import Upload
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.recipe import Recipe

@@ -1,8 +1,8 @@
 """One parking or pavement upload through the pipeline, in memory."""
 
-from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.in_memory import results
+from roadstudy.pipelines.inspection.in_memory import results
 from roadstudy.pipelines.kinds import parking, pavement
+from roadstudy.pipelines.kinds.declarations import resolve
 from roadstudy.readers.contract import Upload
 from roadstudy.schemas.recipe import Recipe
 from roadstudy.schemas.settings import Settings

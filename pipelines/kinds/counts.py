@@ -1,6 +1,6 @@
 """Loop, tube and manual counts, and the volumes that follow from them."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import volume
 from roadstudy.schemas.counts import COUNTS
 from roadstudy.schemas.ledger import aside_of

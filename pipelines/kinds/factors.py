@@ -1,6 +1,6 @@
 """Factors from continuous stations or from an agency, and the expansion of short counts."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import volume
 from roadstudy.schemas.expansion import AADT_BACKTEST, AADT_CURRENT, ACCURACY, AGENCY_FACTORS, FACTOR_STATIONS, FACTORS
 from roadstudy.schemas.quality import DAY_HOURS, QUALITY_FLAGS

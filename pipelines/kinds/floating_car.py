@@ -1,6 +1,6 @@
 """Test-car runs: moving-observer sheets, checkpoint sheets and GPS tracks."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import floating_car as tables
 
 _RUNS = (tables.FLOATING_CAR_RUNS, tables.CHECKPOINT_TIMES, tables.TRACK_POINTS)

@@ -1,6 +1,6 @@
 """Headway logs, and the passenger-car equivalents that they and spot speeds give."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import headways as tables
 from roadstudy.schemas.speeds import SPOT_SPEEDS
 

@@ -1,6 +1,6 @@
 """The models' own uploads, and a step for each model, so that only what changed is refitted."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import fits
 from roadstudy.schemas.counts import COUNTS
 from roadstudy.schemas.headways import HEADWAYS, PCE_ESTIMATES

@@ -1,6 +1,6 @@
 """Parking surveys."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import parking
 from roadstudy.schemas.sites import SITES
 

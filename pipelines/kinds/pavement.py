@@ -1,6 +1,6 @@
 """Ride panels and pavement condition."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas.pavement import PANEL_AGREEMENT, PANEL_RATINGS, PAVEMENT_MEASURES, PSR_SECTIONS, RATER_BIAS
 from roadstudy.schemas.sites import SITES
 from roadstudy.schemas.speeds import SPEED_SUMMARY

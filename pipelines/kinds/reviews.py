@@ -1,6 +1,6 @@
 """Fault screening of counts, and the analyst's reviews that overrule it."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas.counts import COUNTS
 from roadstudy.schemas.quality import CHANNEL_DAYS, DAY_HOURS, MONTH_FLAGS, QUALITY_FLAGS, REVIEWS
 from roadstudy.schemas.volume import EXCLUSIONS

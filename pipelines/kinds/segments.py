@@ -1,6 +1,6 @@
 """Road segments, and their capacity and level of service."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import capacity as tables
 from roadstudy.schemas.fits import PAVEMENT_FACTORS
 from roadstudy.schemas.headways import PCE_ESTIMATES

@@ -1,6 +1,6 @@
 """Signals: their timing, and the warrants for having one."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import signals as tables
 from roadstudy.schemas.headways import PCE_ESTIMATES, SATURATION_FLOW
 from roadstudy.schemas.ledger import aside_of

@@ -1,6 +1,6 @@
 """Facts about sites."""
 
-from roadstudy.pipelines.declarations import Kind
+from roadstudy.pipelines.kinds.declarations import Kind
 from roadstudy.schemas.sites import SITES
 
 KIND = Kind(

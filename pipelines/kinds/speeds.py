@@ -1,6 +1,6 @@
 """Spot speeds."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas.counts import COUNTS
 from roadstudy.schemas.sites import SITES
 from roadstudy.schemas.speeds import GROUP_KEY, SPEED_BINS, SPEED_HISTOGRAM, SPEED_SUMMARY, SPOT_SPEEDS

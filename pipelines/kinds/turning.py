@@ -1,6 +1,6 @@
 """Turning counts at intersections."""
 
-from roadstudy.pipelines.declarations import Kind, Step
+from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas.turning import TURNING_COUNTS, TURNING_INTERVALS, TURNING_PEAK_CLASSES, TURNING_PEAK_HOURS
 
 _MOVEMENTS = ",".join(f"{approach}B{turn}" for approach in "NSEW" for turn in "LTRU")

@@ -5,12 +5,12 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from roadstudy.pipelines.outcome import printable
+from roadstudy.pipelines.run_result import printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from roadstudy.pipelines.preview import Preview
+    from roadstudy.pipelines.inspection.check import Preview
 
 _FIRST_ROWS, _RESULT_ROWS, _REASONS = 5, 12, 10
 
@@ -24,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.preview import NOT_SHOWN, preview
-    from roadstudy.pipelines.saved_recipes import save_recipe
+    from roadstudy.pipelines.inspection.check import NOT_SHOWN, preview
+    from roadstudy.pipelines.planning.saved_recipes import save_recipe
 
     found = preview(arguments.file, arguments.workspace, arguments.kind)
     print(printable(str(arguments.file)))
@@ -83,7 +83,7 @@ def _print_recipe(text: str) -> None:
 
 def _print_outcome(found: "Preview") -> None:
     sys.stdout.flush()
-    outcome = found.outcome()
+    outcome = found.tables()
     for name, rows in outcome.observations.items():
         _print_rows(name, rows, _FIRST_ROWS)
     _print_problems(outcome.quarantine, found.notes)

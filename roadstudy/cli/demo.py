@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.setup import demo_folder, is_demo, make_demo
+    from roadstudy.pipelines.new_workspace import demo_folder, is_demo, make_demo
 
     place: Path = arguments.workspace
     if place == Path() and any(place.iterdir()) and not is_demo(Folders(place)):

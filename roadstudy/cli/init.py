@@ -10,7 +10,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.setup import initialise
+    from roadstudy.pipelines.new_workspace import initialise
 
     folders = Folders(arguments.workspace.resolve())
     initialise(folders)

@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from roadstudy.pipelines.outcome import printable
+from roadstudy.pipelines.run_result import printable
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from roadstudy.cli.output import FORMATS, print_rows
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.outcome import counted
+from roadstudy.pipelines.run_result import counted
 from roadstudy.schemas.errors import UsageError
 
 _TABLE_ROWS = 200
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.querying import executed
+    from roadstudy.pipelines.inspection.query import executed
 
     folders = Folders(arguments.workspace.resolve())
     if arguments.output:
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _export(folders: Folders, sql: str, path: Path) -> int:
     import duckdb
 
-    from roadstudy.pipelines.querying import connect
+    from roadstudy.pipelines.inspection.query import connect
     from roadstudy.reports.exports import check_target, export
 
     check_target(path)

@@ -4,7 +4,7 @@ import argparse
 
 from roadstudy.cli.progress import shown_progress
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.outcome import counted
+from roadstudy.pipelines.run_result import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,8 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.lock import exclusive
-    from roadstudy.pipelines.reporting import refresh_report
+    from roadstudy.pipelines.runners.lock import exclusive
+    from roadstudy.pipelines.runners.report import refresh_report
 
     folders = Folders(arguments.workspace.resolve())
     folders.require_workspace()

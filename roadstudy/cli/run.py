@@ -4,7 +4,7 @@ import argparse
 
 from roadstudy.cli.progress import shown_progress
 from roadstudy.cli.tuning import reserve_memory
-from roadstudy.pipelines.executors import PLANNING
+from roadstudy.pipelines.jobs import PLANNING
 from roadstudy.workspace import Workspace
 
 _UNPACKED = 25

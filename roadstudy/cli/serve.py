@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.serving import serve
+    from roadstudy.pipelines.runners.on_prefect.schedule import serve
 
     serve(Folders(arguments.workspace.resolve()), arguments.cron, arguments.port, lambda line: print(line, flush=True))
     return 0

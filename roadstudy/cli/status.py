@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from roadstudy.cli.output import print_rows
-from roadstudy.pipelines import history, scan
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.outcome import counted, printable
+from roadstudy.pipelines.planning import snapshot
+from roadstudy.pipelines.run_result import counted, printable
+from roadstudy.pipelines.runners import history
 
 if TYPE_CHECKING:
     import duckdb
@@ -36,11 +37,11 @@ def run(arguments: argparse.Namespace) -> int:
     folders = Folders(arguments.workspace.resolve())
     folders.require_workspace()
     most = _ALL_ROWS if arguments.all else _USUAL_ROWS
-    now, seen = scan.look(folders), scan.recall(folders)
+    now, seen = snapshot.look(folders), snapshot.recall(folders)
     pending = sum(seen.raw.get(file) != signed for file, signed in now.raw.items())
     print(f"{folders.root}: {counted(pending, 'file')} new or changed in raw/ since the last run.")
     if folders.lake.exists():
-        from roadstudy.pipelines.querying import connect
+        from roadstudy.pipelines.inspection.query import connect
 
         with connect(folders, comments=False) as connection:
             _show_lake(connection, folders, most)
@@ -55,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _show_lake(connection: "duckdb.DuckDBPyConnection", folders: Folders, most: int) -> None:
-    from roadstudy.pipelines.attention import silent_stations
+    from roadstudy.pipelines.inspection.status import silent_stations
     from roadstudy.schemas.settings import load_settings
 
     for title, sql in _SECTIONS.items():

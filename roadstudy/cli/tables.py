@@ -12,8 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from roadstudy.pipelines.folders import Folders
-    from roadstudy.pipelines.querying import public_table
-    from roadstudy.pipelines.registry import registry
+    from roadstudy.pipelines.inspection.query import public_table
+    from roadstudy.pipelines.kinds.registry import registry
 
     if arguments.table:
         table = public_table(arguments.table)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from roadstudy.cli.output import FORMATS, print_rows
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.outcome import printable
+from roadstudy.pipelines.run_result import printable
 from roadstudy.schemas.errors import UsageError
 
 if TYPE_CHECKING:
-    from roadstudy.pipelines.tracing import Lines, Question, Tracer
+    from roadstudy.pipelines.inspection.trace import Lines, Question, Tracer
 
 _RESULT_ROWS, _RESULT_COLUMNS, _FILES, _RANGES = 12, 10, 15, 6
 _FIRST_GREGORIAN_YEAR = 1700
@@ -38,8 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.querying import connect
-    from roadstudy.pipelines.tracing import Lines, Tracer
+    from roadstudy.pipelines.inspection.query import connect
+    from roadstudy.pipelines.inspection.trace import Lines, Tracer
 
     folders = Folders(arguments.workspace.resolve())
     question = _question(arguments, folders)
@@ -57,8 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _question(arguments: argparse.Namespace, folders: Folders) -> "Question":
-    from roadstudy.pipelines.querying import public_table
-    from roadstudy.pipelines.tracing import Question
+    from roadstudy.pipelines.inspection.query import public_table
+    from roadstudy.pipelines.inspection.trace import Question
     from roadstudy.schemas.calendars import month_start
     from roadstudy.schemas.settings import load_settings
 

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from roadstudy.cli.progress import shown_progress
-from roadstudy.pipelines.executors import Threads
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.outcome import Request
+from roadstudy.pipelines.jobs import Threads
+from roadstudy.pipelines.run_result import Request
 from roadstudy.schemas.errors import UsageError
 
 
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.run import run as run_pipeline
+    from roadstudy.pipelines.runners.run import run as run_pipeline
 
     folders = Folders(arguments.workspace.resolve())
     folders.require_workspace()

@@ -3,7 +3,7 @@ import tomllib
 import pytest
 
 from roadstudy.cli import main
-from roadstudy.pipelines.detection import guess_kind
+from roadstudy.pipelines.inspection.kind_guess import guess_kind
 from roadstudy.readers.contract import Upload
 
 PATROL = "bay,09:00,09:15\n1,ZQX1456,ZQX9813\n2,ZQX1945,ZQX1945\n"

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 
 from roadstudy.models import published_data
 from roadstudy.models.steps.flow_sample import sample_intervals
-from roadstudy.pipelines.declarations import resolve
+from roadstudy.pipelines.kinds.declarations import resolve
 from roadstudy.pipelines.kinds.models import STEPS
 from roadstudy.schemas.frames import complete, conform
 from roadstudy.schemas.settings import Settings

@@ -10,8 +10,8 @@ import sys
 from pathlib import Path
 
 from roadstudy import Workspace
-from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.kinds.declarations import resolve
+from roadstudy.pipelines.kinds.registry import registry
 
 
 def die_at(step, lake):
@@ -29,7 +29,7 @@ def die_at(step, lake):
 
 if __name__ == "__main__":
     # Loaded once here, and not in every child.
-    resolve("pipelines.ingest:Ingest")
+    resolve("pipelines.stages.observations:ObservationStages")
     resolve(registry().kinds["counts"].reader)
     for step in range(1, 200):
         copy = Path(shutil.copytree(sys.argv[1], Path(sys.argv[2]) / f"{step:03d}"))

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from lake_checks import assert_same_tables, put, series, tables_of
 
-from roadstudy.pipelines import merging
+from roadstudy.pipelines.stages import merge
 
 SETTINGS = 'timezone = "America/New_York"'
 # Near the ends of a month and a year, and autumn's clock change.
@@ -76,7 +76,7 @@ def test_a_few_sites_at_a_time_give_the_same_tables(make_workspace, monkeypatch)
     whole = make_workspace({**files, "counts/late.csv": late}, SETTINGS)
     whole.run(direct=True)
 
-    monkeypatch.setattr(merging, "BATCH_ROWS", 20)
+    monkeypatch.setattr(merge, "BATCH_ROWS", 20)
     pieces = make_workspace(files, SETTINGS)
     pieces.run(direct=True)
     put(pieces, "counts/late.csv", late)

@@ -14,8 +14,9 @@ from lake_checks import HEADER, assert_same_tables, lake_files, put, rewritten, 
 from roadstudy import Workspace
 from roadstudy.cli import main
 from roadstudy.models.expansion import backtest
-from roadstudy.pipelines import computing, scan
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.kinds.registry import registry
+from roadstudy.pipelines.planning import snapshot
+from roadstudy.pipelines.stages import compute
 
 MAY, JUNE = sheet([10, 20, 30, 40]), sheet([1, 2, 3, 4], "2024-06-14 08:00")
 FILES = {"counts/may.csv": MAY, "counts/june.csv": JUNE, "speeds/a.csv": "site_id,speed_kmh\nA,50\nA,70\n"}
@@ -29,8 +30,8 @@ def workspace(lake_of):
 
 @pytest.fixture
 def steps_run(monkeypatch):
-    names, call = [], computing.call_step
-    monkeypatch.setattr(computing, "call_step", lambda step, *rest: names.append(step.name) or call(step, *rest))
+    names, call = [], compute.call_step
+    monkeypatch.setattr(compute, "call_step", lambda step, *rest: names.append(step.name) or call(step, *rest))
     return names
 
 
@@ -58,8 +59,8 @@ def test_the_first_day_of_a_month_redoes_only_the_last_peak_of_the_month_before(
     peaks += " where direction = 'N' and period = 'pm' order by date"
     assert rows(workspace, peaks) == [(30, 22, 0, 4), (31, 23, 0, 151)]
 
-    labels, call = [], computing.ComputeJob.__call__
-    monkeypatch.setattr(computing.ComputeJob, "__call__", lambda job: labels.append(job.label) or call(job))
+    labels, call = [], compute.ComputeJob.__call__
+    monkeypatch.setattr(compute.ComputeJob, "__call__", lambda job: labels.append(job.label) or call(job))
     put(workspace, "counts/first.csv", sheet([50, 1, 1, 1], "2024-06-01 00:00"))
     workspace.run(direct=True)
     assert [label for label in labels if "2024-05" in label] == ["month_end_peaks 2024-05"]
@@ -146,7 +147,7 @@ def test_a_setting_or_a_site_fact_redoes_just_what_uses_it(workspace, steps_run)
 def test_a_new_method_version_redoes_that_step_alone(workspace, steps_run, monkeypatch):
     steps = registry().steps
     monkeypatch.setitem(steps, "volumes", replace(steps["volumes"], version=steps["volumes"].version + 1))
-    monkeypatch.setattr(scan, "_program", lambda: ["a later release"])
+    monkeypatch.setattr(snapshot, "_program", lambda: ["a later release"])
     workspace.run(direct=True)
     assert steps_run == ["volumes"]
 
@@ -162,11 +163,9 @@ def test_another_calendar_moves_even_the_rows_of_vanished_files(workspace, lake_
 def test_a_step_that_fails_costs_only_its_results_and_is_tried_again(workspace, monkeypatch):
     put(workspace, "speeds/b.csv", "site_id,speed_kmh\nB,50\n")
     put(workspace, "counts/more.csv", sheet([5, 5, 5, 6], "2024-06-15 08:00"))
-    call = computing.call_step
+    call = compute.call_step
     with monkeypatch.context() as patch:
-        patch.setattr(
-            computing, "call_step", lambda step, *rest: 1 / 0 if step.name == "volumes" else call(step, *rest)
-        )
+        patch.setattr(compute, "call_step", lambda step, *rest: 1 / 0 if step.name == "volumes" else call(step, *rest))
         result = workspace.run(direct=True)
     assert result.exit_status == 1
     assert "volumes 2024-06" in result.failures[0]

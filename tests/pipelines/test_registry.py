@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.registry import registry, tables_read
-from roadstudy.pipelines.staleness import arguments_of
+from roadstudy.pipelines.kinds.declarations import resolve
+from roadstudy.pipelines.kinds.registry import registry, tables_read
+from roadstudy.pipelines.planning.staleness import arguments_of
 from roadstudy.store.periods import grain_of
 
 CHECKOUT = Path(__file__).resolve().parents[2]

@@ -14,9 +14,11 @@ import pytest
 from lake_checks import assert_same_tables, command, lake_files, put, rows, sheet, tables_of
 
 from roadstudy import RoadstudyError, Workspace
-from roadstudy.pipelines import executors, reading, scan
+from roadstudy.pipelines import jobs
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.lock import exclusive
+from roadstudy.pipelines.planning import snapshot
+from roadstudy.pipelines.runners.lock import exclusive
+from roadstudy.pipelines.stages import read
 
 BEFORE = {"counts/a.csv": sheet([10, 20, 30, "x"]), "counts/b.csv": sheet([1, 2, 3, 4], "2024-06-14 08:00")}
 CHANGES = {"counts/b.csv": sheet([10, 21, 3, 4, 5, 6, 7])}
@@ -93,7 +95,7 @@ def test_a_disk_that_takes_no_more(pending, wanted, room):
 
 
 def failing_hash(error_number, times):
-    left, file_hash = [times], reading.file_hash
+    left, file_hash = [times], read.file_hash
 
     def flaky(path):
         left[0] -= 1
@@ -105,7 +107,7 @@ def failing_hash(error_number, times):
 
 
 def test_an_unreadable_upload_is_rejected_and_tried_again(pending, wanted, monkeypatch):
-    monkeypatch.setattr(reading, "file_hash", failing_hash(errno.EACCES, 1))
+    monkeypatch.setattr(read, "file_hash", failing_hash(errno.EACCES, 1))
     (rejected,) = pending.run(direct=True).rejected
     assert "Permission denied" in rejected.message
     assert rows(pending, "select sum(vehicles) from counts") == [(70,)]
@@ -113,8 +115,8 @@ def test_an_unreadable_upload_is_rejected_and_tried_again(pending, wanted, monke
 
 
 def test_a_passing_error_is_retried_within_the_run(pending, wanted, monkeypatch):
-    monkeypatch.setattr(executors, "RETRY_PAUSES_S", (0, 0))
-    monkeypatch.setattr(reading, "file_hash", failing_hash(errno.EIO, 2))
+    monkeypatch.setattr(jobs, "RETRY_PAUSES_S", (0, 0))
+    monkeypatch.setattr(read, "file_hash", failing_hash(errno.EIO, 2))
     assert_recovers(pending.path, wanted)
 
 
@@ -146,9 +148,9 @@ def test_a_damaged_file_is_noticed_and_rebuilt(pending, wanted, pattern, damage)
 def test_rot_that_leaves_the_date_alone_is_noticed_when_the_file_is_read(pending, wanted):
     folders = Folders(pending.path)
     flip_bytes(pending.path / "lake/counts/read.2024-05.parquet")
-    seen = scan.recall(folders)
-    seen.lake = scan.look_at_lake(folders)
-    scan.remember(folders, seen)
+    seen = snapshot.recall(folders)
+    seen.lake = snapshot.look_at_lake(folders)
+    snapshot.remember(folders, seen)
     assert "damaged" in str(pending.run(direct=True))
     assert_same_tables(tables_of(pending.path), wanted)
 

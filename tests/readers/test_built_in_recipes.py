@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from sheets import as_xlsx, upload_of
 
-from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.kinds.declarations import resolve
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.readers.recipes.library import BUILT_IN, built_in
 
 SAMPLES = Path(__file__).with_name("builtin")

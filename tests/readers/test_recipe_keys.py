@@ -7,8 +7,8 @@ import pytest
 from random_layouts import TABLES, layout
 from sheets import as_xlsx, upload_of
 
-from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.kinds.declarations import resolve
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.readers.kinds.counts import read_large
 from roadstudy.schemas.errors import UnreadableUpload
 

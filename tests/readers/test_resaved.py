@@ -12,8 +12,8 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from sheets import as_aligned, as_csv, as_html, as_ods, as_parquet, as_xlsx, as_zip, upload_of
 
-from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.kinds.declarations import resolve
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.frames import conform
 

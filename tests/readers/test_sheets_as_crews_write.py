@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from roadstudy.pipelines import in_memory
-from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.preview import preview
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.inspection import in_memory
+from roadstudy.pipelines.inspection.check import preview
+from roadstudy.pipelines.kinds.declarations import resolve
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.readers.contract import Upload
 from roadstudy.schemas.recipe import Recipe
 from roadstudy.schemas.settings import Settings
@@ -191,4 +191,4 @@ def test_ride_panel_headers(read):
 def test_check_shows_no_plate_when_it_has_to_guess_the_kind(write, tmp_path, text):
     seen = preview(write(text), tmp_path)
     shown = [seen.about, seen.notes, seen.refusal, seen.recipe_text]
-    assert "ZQX" not in str(shown) + ("" if seen.refusal else seen.outcome().quarantine.to_csv())
+    assert "ZQX" not in str(shown) + ("" if seen.refusal else seen.tables().quarantine.to_csv())

@@ -1,7 +1,7 @@
 import pytest
 from sheets import as_xlsx, upload_of
 
-from roadstudy.pipelines import in_memory
+from roadstudy.pipelines.inspection import in_memory
 from roadstudy.pipelines.kinds.turning import KIND
 from roadstudy.readers.draft.turning.headings import heading_of
 from roadstudy.readers.kinds.turning import read

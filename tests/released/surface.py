@@ -9,7 +9,7 @@ from pathlib import Path
 
 import roadstudy.transforms
 from roadstudy import cli
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.schemas.recipe import FieldRule, Recipe, ValueRule
 from roadstudy.schemas.sections import dotted_keys
 from roadstudy.schemas.settings import Settings

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from roadstudy.cli import main
-from roadstudy.pipelines import querying
+from roadstudy.pipelines.inspection import query
 from roadstudy.store import catalog
 
 TEXTS = [
@@ -32,7 +32,7 @@ SQL = f"""select unnest({TEXTS!r}) as "=text", -1.5::double as n, date '2024-05-
 @pytest.fixture
 def export(by_hand, tmp_path, monkeypatch):
     # These queries read no table, so they need not wait for the catalogue's views.
-    monkeypatch.setattr(querying, "connect", lambda folders: catalog.connect("set threads = 2"))
+    monkeypatch.setattr(query, "connect", lambda folders: catalog.connect("set threads = 2"))
 
     def run(name, sql=SQL):
         return main(["query", sql, "--output", str(tmp_path / name), "-w", str(by_hand.path)]), tmp_path / name

@@ -5,8 +5,8 @@ import shutil
 import pytest
 
 from roadstudy.cli import main
-from roadstudy.pipelines import reporting
 from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.runners import report
 from roadstudy.schemas.errors import RoadstudyError
 
 
@@ -21,39 +21,39 @@ def files(folder):
 @pytest.fixture
 def drawn(monkeypatch):
     """The titles of the pages drawn since it was last cleared."""
-    titles, real = [], reporting.workbook
-    monkeypatch.setattr(reporting, "workbook", lambda page, display: titles.append(page.title) or real(page, display))
+    titles, real = [], report.workbook
+    monkeypatch.setattr(report, "workbook", lambda page, display: titles.append(page.title) or real(page, display))
     return titles
 
 
 def test_changes_rewrite_their_own_pages_and_vanished_sites_go(lake_of, drawn):
     workspace = lake_of({"sites/a.csv": lanes(kept=2, changed=3, gone=4)})
     folders = Folders(workspace.path)
-    reporting.refresh_report(folders)
+    report.refresh_report(folders)
     (folders.reports / "sites" / "mine.xlsx").write_text("an engineer's copy")
     drawn.clear()
-    reporting.refresh_report(folders)
+    report.refresh_report(folders)
     assert drawn == []
 
     (folders.raw / "sites" / "a.csv").write_text(lanes(kept=2, changed=5, new=1))
     workspace.run(direct=True)
-    assert reporting.refresh_report(folders).removed == 1
+    assert report.refresh_report(folders).removed == 1
     assert drawn == ["changed", "new"]
     assert {path.stem for path in (folders.reports / "sites").iterdir()} == {"changed", "kept", "mine", "new"}
 
     drawn.clear()
     (folders.reports / "sites" / "kept.html").unlink()
     (folders.reports / "sites" / "mine.xlsx").unlink()
-    reporting.refresh_report(folders)
+    report.refresh_report(folders)
     assert drawn == ["kept"]
 
     by_steps = files(folders.reports)
     shutil.rmtree(folders.reports)
-    reporting.refresh_report(folders)
+    report.refresh_report(folders)
     assert files(folders.reports) == by_steps
 
     folders.settings_file.write_text('calendar = "jalali"')
-    reporting.refresh_report(folders)
+    report.refresh_report(folders)
     assert "Jalali" in (folders.reports / "sites" / "kept.html").read_text(encoding="utf-8")
 
 
@@ -62,11 +62,11 @@ def test_a_page_that_cannot_be_written_costs_that_page_and_is_tried_again(lake_o
     obstacle = folders.reports / "sites" / "blocked.xlsx"
     obstacle.mkdir(parents=True)
     with pytest.raises(RoadstudyError, match="sites/blocked"):
-        reporting.refresh_report(folders)
+        report.refresh_report(folders)
     assert (folders.reports / "sites" / "fine.xlsx").is_file()
     assert "sites/blocked: " in (folders.reports / "index.html").read_text(encoding="utf-8")
     obstacle.rmdir()
-    assert reporting.refresh_report(folders).written == 1
+    assert report.refresh_report(folders).written == 1
 
 
 def test_a_workspace_without_uploads(make_workspace, capsys):

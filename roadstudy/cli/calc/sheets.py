@@ -4,10 +4,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from roadstudy.pipelines.declarations import resolve
-from roadstudy.pipelines.in_memory import results
-from roadstudy.pipelines.outcome import printable
-from roadstudy.pipelines.registry import registry
+from roadstudy.pipelines.inspection.in_memory import results
+from roadstudy.pipelines.kinds.declarations import resolve
+from roadstudy.pipelines.kinds.registry import registry
+from roadstudy.pipelines.run_result import printable
 from roadstudy.readers.contract import Upload
 from roadstudy.schemas.errors import UnreadableUpload, UsageError
 from roadstudy.schemas.recipe import recipe_beside

@@ -1,0 +1,1 @@
+"""Answers that change nothing: check, status, trace, query."""

@@ -1,0 +1,200 @@
+"""How one file would be read, and what would follow from it. Nothing is stored."""
+
+import contextlib
+import re
+import secrets
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.inspection.kind_guess import Guess, guess_kind
+from roadstudy.pipelines.kinds.declarations import Kind, resolve
+from roadstudy.pipelines.kinds.registry import registry
+from roadstudy.pipelines.planning.saved_recipes import load_recipes, recipe_for
+from roadstudy.readers.contract import Account, Reading, Refusal, Upload
+from roadstudy.readers.files.glance import first_grids
+from roadstudy.readers.recipes.library import built_in
+from roadstudy.schemas.errors import UnreadableUpload, UsageError
+from roadstudy.schemas.ledger import QUARANTINE
+from roadstudy.schemas.recipe import recipe_beside
+from roadstudy.schemas.sections import did_you_mean
+from roadstudy.schemas.settings import SETTINGS_FILE, Settings, load_settings
+from roadstudy.schemas.source import source_files
+from roadstudy.schemas.vocabulary import ALL
+
+NOT_SHOWN = "(not shown)"
+_MOST_ROWS = 2_000_000
+_HEADLINES = (
+    *("volume_summary", "peak_hours", "turning_peak_hours", "speed_summary", "floating_car_summary"),
+    *("travel_time_runs", "saturation_flow", "pce_estimates", "parking_summary", "psr_sections", "segment_los"),
+    "signal_timing",
+)
+_FITTED_AT_ONCE = ("flow", "bus_pce")
+"""Kinds whose only results are models, which are slow to load."""
+_ONLY_A_SETTING = re.compile(r"(date_order|decimal|encoding) =")
+
+
+class PreviewTables(NamedTuple):
+    observations: dict[str, pd.DataFrame]
+    quarantine: pd.DataFrame
+    results: dict[str, pd.DataFrame]
+
+
+@dataclass
+class Preview:
+    folders: Folders
+    settings: Settings
+    about: dict[str, str]
+    """Where the kind and the settings came from, and how the file was read."""
+    notes: list[str] = field(default_factory=list)
+    refusal: UnreadableUpload | None = None
+    account: Account | None = None
+    kind: Kind | None = None
+    readings: list[Reading] = field(default_factory=list)
+    may_hold_plates: bool = False
+    suspects: frozenset[str] = frozenset()
+
+    def hidden(self, message: str) -> str:
+        for text in sorted(self.suspects, key=len, reverse=True):
+            message = message.replace(text, NOT_SHOWN)
+        return message
+
+    def tables(self) -> PreviewTables:
+        """Apart from the reading, because the checks and formulas take a second to load."""
+        from roadstudy.pipelines.inspection import in_memory
+
+        assert self.kind is not None
+        headlines = _HEADLINES + (("model_fits",) if self.kind.name in _FITTED_AT_ONCE else ())
+        tables = in_memory.results(self.kind, self.readings, self.settings, wanted=headlines)
+        observations = {
+            table.name: tables[table.name].sort_values(["sheet", "line"]).drop(columns=["path", *table.private])
+            for table in self.kind.observations
+            if table.name in tables and not table.internal
+        }
+        quarantine = tables.get(QUARANTINE.name, pd.DataFrame())
+        if "value" in quarantine:
+            quarantine["value"] = quarantine["value"].mask(quarantine["value"].isin(self.suspects))
+        return PreviewTables(
+            observations,
+            quarantine.drop(columns="value", errors="ignore") if self.may_hold_plates else quarantine,
+            {name: _totals_first(tables[name]) for name in headlines if name in tables},
+        )
+
+    @property
+    def recipe_text(self) -> str:
+        """Nothing for a file that no recipe can help, such as a PDF."""
+        if self.refusal is not None:
+            return self.refusal.suggested_source
+        return self.hidden(self.account.recipe.toml()) if self.account else ""
+
+
+def preview(file: Path, workspace: Path, kind_name: str | None = None) -> Preview:
+    if not file.is_file():
+        raise UsageError(f"{file} is {'a folder; name one file in it' if file.is_dir() else 'not there'}.")
+    if not workspace.is_dir():
+        raise UsageError(f"{workspace} is not a folder. Name a workspace with -w, or leave -w out.")
+    file = file.parent.resolve() / file.name
+    raw = next((folder for folder in file.parents if _is_raw(folder, file)), None)
+    root = workspace if raw is None or (workspace != Path() and (workspace / SETTINGS_FILE).is_file()) else raw.parent
+    settings, top = load_settings(root), raw or file.parent
+    found = [path for path in (root / SETTINGS_FILE, *source_files(file, top)) if path.is_file()]
+    result = Preview(Folders(root), settings, {"settings": ", ".join(map(_near, found)) or "defaults (UTC, metric)"})
+    # A key of its own: the hashes of plates mean nothing outside this preview.
+    upload = Upload(file, recipe_beside(file, top), settings, secrets.token_bytes(32), load_recipes(result.folders))
+    try:
+        guess, origin = _kinds(upload, kind_name, raw)
+        result.may_hold_plates, result.suspects = guess.may_hold_plates, guess.suspects
+        result.kind, result.readings = _first_that_reads(guess, upload, result, origin)
+    except UnreadableUpload as refusal:
+        result.refusal = UnreadableUpload(result.hidden(str(refusal)), result.hidden(refusal.suggested_source))
+        result.account = refusal.account if isinstance(refusal, Refusal) else None
+        with contextlib.suppress(UnreadableUpload):
+            result.about |= first_grids(file, upload.recipe)[0].how
+    for reading in result.readings:
+        result.account = reading.account or result.account
+        result.notes += [note for note in map(result.hidden, reading.notes) if note not in result.notes]
+    if result.account is not None:
+        result.about |= {name: text for name, text in result.account.how.items() if name not in result.about}
+    return result
+
+
+def _first_that_reads(guess: Guess, upload: Upload, result: Preview, origin: str) -> tuple[Kind, list[Reading]]:
+    """A kind that only lacks a setting, such as the order of dates, has been found."""
+    refusals = []
+    for kind in guess.kinds:
+        result.about["kind"] = f"{kind.name}, {origin}"
+        try:
+            return kind, _read(kind, upload, result.notes)
+        except UnreadableUpload as refusal:
+            if _lacks_only_a_setting(refusal):
+                raise
+            refusals.append((kind, refusal))
+    # Only the reader of plates knows to keep them out of its message.
+    kind, first = next((pair for pair in refusals if guess.may_hold_plates and pair[0].name == "parking"), refusals[0])
+    result.about["kind"] = f"{kind.name}, {origin}"
+    raise first
+
+
+def _lacks_only_a_setting(refusal: UnreadableUpload) -> bool:
+    hints = refusal.account.recipe.hints if isinstance(refusal, Refusal) else None
+    return bool(_ONLY_A_SETTING.match(hints.top[0] if hints and hints.top else refusal.suggested_source))
+
+
+def _is_raw(folder: Path, file: Path) -> bool:
+    return folder.name == "raw" and file.relative_to(folder).parts[0] in registry().kinds
+
+
+def _near(path: Path) -> str:
+    path = path.resolve()
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def _kinds(upload: Upload, name: str | None, raw: Path | None) -> tuple[Guess, str]:
+    kinds = registry().kinds
+    if name is not None:
+        if name not in kinds:
+            raise UsageError(f"there is no kind '{name}'.{did_you_mean(name, kinds)} The kinds: {', '.join(kinds)}.")
+        return Guess([kinds[name]], False), "as asked"
+    if raw is not None:
+        return Guess([kinds[upload.path.relative_to(raw).parts[0]]], False), "from its folder"
+    if named := _kinds_of_its_recipe(upload):
+        return Guess([kinds[name] for name in named], False), "from its recipe"
+    return guess_kind(upload), "from its headers (--kind names another)"
+
+
+def _kinds_of_its_recipe(upload: Upload) -> list[str]:
+    names = upload.recipe.kind
+    for library in (upload.saved, built_in()):
+        if not names and (matched := recipe_for(upload.path, upload.recipe, library)):
+            names = matched.recipe.kind
+    return [name for name in names if name in registry().kinds]
+
+
+def _read(kind: Kind, upload: Upload, notes: list[str]) -> list[Reading]:
+    readings, rows = [], 0
+    narrowed = replace(upload, settings=upload.settings.only(kind.settings))
+    try:
+        for reading in resolve(kind.reader)(narrowed):
+            if rows >= _MOST_ROWS:
+                # The proof needs the rest, and ends with the last reading.
+                notes[:] = [f"only the first {rows:,} rows are shown and worked out here"]
+                reading = Reading(notes=reading.notes, account=reading.account)
+            readings.append(reading)
+            rows += sum(map(len, reading.tables.values()))
+    except (UnreadableUpload, OSError):
+        raise
+    except Exception as error:
+        # The error's own text may quote a plate.
+        raise UnreadableUpload(
+            f"its layout made the reader fail ({type(error).__name__}). "
+            "Save it as a plain table with one header row, and please report this."
+        ) from error
+    return readings
+
+
+def _totals_first(rows: pd.DataFrame) -> pd.DataFrame:
+    parts = (rows.filter(["direction", "vehicle_class", "approach", "movement"]) != ALL).sum(axis=1)
+    return rows.take(parts.argsort(kind="stable"))

@@ -1,0 +1,1 @@
+"""The work of a run: read, merge, compute, publish."""
