@@ -32,7 +32,7 @@ RESIDUAL_QUEUE = Column(
     minimum=0,
     aka=("overflow queue", "queue at end of green", "left in queue", "صف باقیمانده", "الطابور المتبقي"),
 )
-SITE_FACTS: tuple[Column, ...] = (
+_SIGNAL_FACTS = (
     Column(
         "cycle_s", "float", "Signal cycle", "s", above=0, aka=("cycle length", "cycle time", "طول سیکل", "طول چرخه")
     ),
@@ -76,8 +76,11 @@ SITE_FACTS: tuple[Column, ...] = (
         minimum=0,
         aka=("carryover delay", "carry over delay"),
     ),
-    RESIDUAL_QUEUE,
 )
+SITE_FACTS: tuple[Column, ...] = (*_SIGNAL_FACTS, RESIDUAL_QUEUE)
+_LANES = Column("lanes", "int", "Lanes of the approach", minimum=1, maximum=30, aka=("number of lanes", "تعداد خط"))
+STUDY_FACTS = tuple(fact.optional() for fact in (_LANES, *_SIGNAL_FACTS))
+"""A log may state these for its own study. They then outrank the site's."""
 
 
 class HeadwaySettings(Section):
@@ -147,6 +150,7 @@ HEADWAYS = Table(
         ),
         Column("queued", "bool", "Whether it stood in the queue, if the observer marked the end", nullable=True),
         RESIDUAL_QUEUE,
+        *STUDY_FACTS,
         *ORIGIN,
     ),
 )
