@@ -10,18 +10,16 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 
 from roadstudy.readers.files import limits
+from roadstudy.readers.files.decoders import Decoder, File, decoder_of
 from roadstudy.readers.files.decoding import decode, encoding_doubt
 from roadstudy.readers.files.delimited import check_line_lengths, text_grid
 from roadstudy.readers.files.extents import check_zipped_workbook
-from roadstudy.readers.files.gpx import gpx_grid, is_gpx
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.files.markup import is_markup, markup_grids
 from roadstudy.readers.files.percentages import percentages
-from roadstudy.readers.files.tmg import is_tmg, tmg_grids
 from roadstudy.readers.files.workbooks import DAMAGED, PASSWORD, parquet_grid, workbook_grids
 from roadstudy.readers.files.xls_extents import is_sound
 from roadstudy.readers.values.text import clean, shown
@@ -52,15 +50,11 @@ def open_grids(path: Path, source: Source, note: Callable[[str], None]) -> Itera
     """The sheets of an upload. An archive member that cannot be opened is noted, unless none can."""
     choice = _SheetChoice(source.sheets, note)
     failures, found = [], False
-    files = _members(path)
-    first = list(islice(files, 1))
-    if first and is_tmg(first[0][1]):
-        yield from tmg_grids(chain(first, files), note)
-        return
-    for member, content in chain(first, files):
+    for decoder, files in _by_format(File(content, source, note, member) for member, content in _members(path)):
+        member = files[0].member
         try:
-            for grid in _grids(content, member, source, choice):
-                grid.member, found = member, True
+            for grid in _decoded(decoder, files, choice) if decoder else _tables(files[0], choice):
+                found = True
                 yield grid
         except UnreadableUpload as error:
             if not member:
@@ -72,6 +66,18 @@ def open_grids(path: Path, source: Source, note: Callable[[str], None]) -> Itera
         raise UnreadableUpload(failures[0] if failures else "the file is empty. Copy or export it again.")
     for failure in failures:
         note(failure)
+
+
+def _by_format(files: Iterator[File]) -> Iterator[tuple[Decoder | None, list[File]]]:
+    """Each file alone, but for those whose decoder reads them together."""
+    gathered: dict[Decoder, list[File]] = {}
+    for file in files:
+        decoder = decoder_of(file.content)
+        if decoder and decoder.together:
+            gathered.setdefault(decoder, []).append(file)
+        else:
+            yield decoder, [file]
+    yield from gathered.items()
 
 
 def _members(path: Path) -> Iterator[tuple[str, bytes]]:
@@ -87,6 +93,8 @@ def _refuse_by_its_start(path: Path) -> None:
     """So that a large video or dump is refused without being loaded."""
     with path.open("rb") as file:
         head = file.read(5 * limits.MAX_LINE_BYTES)
+    if decoder_of(head):
+        return
     _refuse_by_name(head)
     if not head.startswith((b"PK", b"\x1f\x8b", b"PAR1", _OLE)):
         # Any one-byte code page will do for finding line ends.
@@ -201,15 +209,22 @@ class _SheetChoice:
             self.note(problem)
 
 
-def _grids(content: bytes, member: str, source: Source, choice: _SheetChoice) -> list[Grid]:
+def _decoded(decoder: Decoder, files: list[File], choice: _SheetChoice) -> list[Grid]:
+    grids = list(decoder.grids(*files))
+    for grid in grids:
+        grid.member = grid.member or files[0].member
+        grid.how = {"format": decoder.name} | grid.how
+    return [grid for grid in grids if choice.wants(grid.member, grid.sheet)]
+
+
+def _tables(file: File, choice: _SheetChoice) -> list[Grid]:
+    content, member, source = file.content, file.member, file.source
     _refuse_by_name(content)
     if content.startswith((_OLE, b"PK\x03\x04")):
         how = {"format": _workbook_format(content)}
         grids = workbook_grids(content, lambda sheet, hidden: choice.wants(member, sheet, hidden))
         for grid in grids:
             grid.percentages = partial(_percentages, content)
-    elif is_gpx(content):
-        how, grids = {}, [gpx_grid(content, source.encoding, choice.note)] if choice.wants(member, "") else []
     elif content.startswith(b"PAR1"):
         how, grids = {"format": "Parquet"}, [parquet_grid(content)] if choice.wants(member, "") else []
     else:
@@ -222,7 +237,7 @@ def _grids(content: bytes, member: str, source: Source, choice: _SheetChoice) ->
         else:
             grids = [text_grid(text, source.delimiter)] if text and choice.wants(member, "") else []
     for grid in grids:
-        grid.how = how | grid.how
+        grid.member, grid.how = member, how | grid.how
     return [grid for grid in grids if len(grid.values) > 1]
 
 

@@ -55,6 +55,12 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     return text.replace("\x00", "\ufffd"), name
 
 
+def rough_text(start: bytes) -> str:
+    """Enough to tell a format by: nothing is refused, and no code page is looked for."""
+    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    return start.decode(marked or _unmarked_utf16(start) or "utf-8", "replace")
+
+
 def _unmarked_utf16(sample: bytes) -> str | None:
     """Latin and Arabic letters all have a high byte of 0 or 6."""
     sample = sample.rstrip(b"\x00")

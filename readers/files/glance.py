@@ -5,6 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from roadstudy.readers.files.containers import open_grids
+from roadstudy.readers.files.decoders import decoder_of
 from roadstudy.readers.files.decoding import decode
 from roadstudy.readers.files.delimited import text_grid
 from roadstudy.readers.files.grid import Grid
@@ -17,7 +18,7 @@ _ROWS, _SHEETS = 60, 3
 def first_grids(path: Path, source: Source) -> list[Grid]:
     """At least one; that of a large text file holds only its start."""
     head = _head(path)
-    if len(head) < MEGABYTE or re.match(rb"PK|\x1f\x8b|\xd0\xcf|PAR1|%PDF|\s*<", head):
+    if len(head) < MEGABYTE or re.match(rb"PK|\x1f\x8b|\xd0\xcf|PAR1|%PDF|\s*<", head) or decoder_of(head):
         return list(islice(open_grids(path, source, lambda note: None), _SHEETS))
     text, encoding = decode(head[: MEGABYTE // 8], source.encoding)
     grid = text_grid(text, source.delimiter)

@@ -15,11 +15,11 @@ import pyarrow.compute as pc
 import pyarrow.csv as pv
 
 from roadstudy.readers.files import limits
+from roadstudy.readers.files.decoders import decoder_of
 from roadstudy.readers.files.decoding import decode
 from roadstudy.readers.files.delimited import text_grid
 from roadstudy.readers.files.grid import Grid, grid_of_rows
 from roadstudy.readers.files.markup import is_markup
-from roadstudy.readers.files.tmg import is_tmg
 from roadstudy.readers.files.workbooks import cell_text
 from roadstudy.readers.values.text import ARABIC_SCRIPT, as_texts, clean, distinct
 from roadstudy.schemas.source import Source
@@ -75,7 +75,7 @@ class _Text:
         text, self.encoding = decode(self.start, source.encoding)
         self.head = text_grid(text, source.delimiter)
         self.head.how |= {"format": "text", "encoding": self.encoding}
-        if is_markup(text) or is_tmg(self.start) or self.head.delimiter not in tuple(",;|\t"):
+        if is_markup(text) or decoder_of(self.start) or self.head.delimiter not in tuple(",;|\t"):
             raise NotPlain
 
     def _open(self) -> io.BufferedIOBase:
