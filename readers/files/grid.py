@@ -38,6 +38,8 @@ class Grid:
     first_column: int = 1
     decoded_for: str = ""
     """The survey kind, where a decoder made this table of a format with a grammar."""
+    by_position: bool = False
+    """Its cells were put together from where words stand on a page, so the proof must confirm them."""
     how: dict[str, str] = field(default_factory=dict)
 
     @property

@@ -17,13 +17,24 @@ MAX_SHEET_CELLS = 20_000_000
 """Rows times columns of a workbook's sheet, blanks included."""
 MAX_CELL_CHARACTERS = 32_767
 MAX_LINE_BYTES = MEGABYTE
+MAX_DEPTH = 64
+"""Of XML elements, or JSON lists and objects, inside one another."""
+MAX_XML_ELEMENTS = 10_000_000
 
 
-def check_bytes(size: int, what: str = "the file") -> None:
-    if size > MAX_BYTES:
-        raise UnreadableUpload(
-            f"{what} is {size // MEGABYTE:,} MB, over the limit of {MAX_BYTES // MEGABYTE} MB. Split it."
-        )
+def check_bytes(size: int, what: str = "the file", most: int = MAX_BYTES) -> None:
+    if size > most:
+        raise UnreadableUpload(f"{what} is {size // MEGABYTE:,} MB, over the limit of {most // MEGABYTE} MB. Split it.")
+
+
+def check_count(count: int, most: int, things: str) -> None:
+    if count > most:
+        raise UnreadableUpload(f"the file holds more than the limit of {most:,} {things}. Split it.")
+
+
+def check_depth(depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise UnreadableUpload(f"the file is nested past the limit of {MAX_DEPTH} levels. Export it as a plain table.")
 
 
 def allowed_expansion(packed: int) -> int:
