@@ -7,7 +7,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from roadstudy.reports.display import SHARE, Display, Field
+from roadstudy.reports.display import SHARE, Display, Estimate, Field
 from roadstudy.schemas.columns import Table
 from roadstudy.schemas.vocabulary import ALL, UNKNOWN
 
@@ -76,6 +76,13 @@ def fields(table: Table, **headings: str | tuple[str, int]) -> list[Field]:
         heading, decimals = (given, None) if isinstance(given, str) else given
         made.append(Field(name, heading, SHARE if name.endswith(_SHARES) else table[name].unit, decimals))
     return made
+
+
+def figure_of(row: Row, name: str) -> Any:
+    """A headline's value. Its query marks an estimate with `<name>_estimated`, `<name>_low` and `<name>_high`."""
+    if row.get(name) is None or not row.get(f"{name}_estimated"):
+        return row.get(name)
+    return Estimate(row[name], row[f"{name}_low"], row[f"{name}_high"])
 
 
 def column(rows: Iterable[Row], name: str) -> list[Any]:

@@ -3,10 +3,12 @@
 import calendar
 import datetime
 import math
+import re
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
+from roadstudy.reports.words import holds_codes, in_words
 from roadstudy.schemas.calendars import to_jalali
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.units import KM_PER_MILE, M_PER_FOOT
@@ -22,6 +24,7 @@ _US = {
     "km/h": ("mph", 1 / KM_PER_MILE),
     "km": ("mi", 1 / KM_PER_MILE),
     "m": ("ft", 1 / M_PER_FOOT),
+    "m²": ("ft²", 1 / M_PER_FOOT**2),
     "mm": ("in", 12 / M_PER_FOOT / 1000),
     "m/km": ("in/mi", 12 / M_PER_FOOT * KM_PER_MILE),
     "veh/km": ("veh/mi", KM_PER_MILE),
@@ -31,6 +34,9 @@ _US = {
 _DECIMALS = {"": 2, "km": 2, "mm": 2, "m/km": 2, "min/km": 2, "degrees": 5} | dict.fromkeys(
     (SHARE, "km/h", "s", "m", "veh/km", "pc/km/ln", "veh h"), 1
 )
+_REMARKS = ("note", "evidence")
+_NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
+_AMOUNT = re.compile(rf"(?<![\w.])(?:({_NUMBER})( to | and |[-–]))?({_NUMBER}) ({'|'.join(_US)})(?![\w/])")
 _JALALI_MONTHS = "Farvardin Ordibehesht Khordad Tir Mordad Shahrivar Mehr Aban Azar Dey Bahman Esfand"
 _BOUND = {"N": "Northbound", "E": "Eastbound", "S": "Southbound", "W": "Westbound"}
 _WAYS = {"all": "All directions", "both": "Both directions", "unknown": "Direction not given"}
@@ -48,6 +54,14 @@ class Field:
     @property
     def places(self) -> int:
         return _DECIMALS.get(self.unit, 0) if self.decimals is None else self.decimals
+
+
+class Estimate(NamedTuple):
+    """A figure that was not measured, with its 90% interval if it has one."""
+
+    value: float
+    low: float | None
+    high: float | None
 
 
 @dataclass(frozen=True)
@@ -71,6 +85,8 @@ class Display:
     def text(self, field: Field, value: Any) -> str:
         if value is None:
             return MISSING
+        if isinstance(value, Estimate):
+            return f"≈ {self.text(field, value.value)}"
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, datetime.datetime):
@@ -82,7 +98,28 @@ class Display:
         if isinstance(value, float):
             shown = value * self.unit(field.unit)[1]
             return f"{shown:z,.{field.places}f}" if math.isfinite(shown) else MISSING
-        return str(value)
+        if field.name in _REMARKS:
+            return self.remark(str(value))
+        return in_words(str(value)) if holds_codes(field.name) else str(value)
+
+    def caveat(self, field: Field, value: Any) -> str:
+        """What must be said beside an estimate; nothing for any other value."""
+        if not isinstance(value, Estimate):
+            return ""
+        if value.low is None or value.high is None:
+            return "estimated; no interval"
+        return f"estimated; 90%: {self.text(field, value.low)} to {self.text(field, value.high)}"
+
+    def remark(self, text: str) -> str:
+        """A note of the tables, with amounts such as `400 m` or `3 to 75 veh/km` in the units shown."""
+        return _AMOUNT.sub(self._converted, text) if self.settings.units == "us" else text
+
+    def _converted(self, amount: re.Match[str]) -> str:
+        first, joint, last, stored = amount.groups()
+        unit, factor = self.unit(stored)
+        numbers = (float(number.replace(",", "")) * factor for number in (first, last) if number)
+        shown = (f"{number:,.0f}" if number >= 100 else f"{number:.3g}" for number in numbers)
+        return f"{(joint or '').join(shown)} {unit}"
 
     def amount(self, value: float | None, stored: str = "", decimals: int | None = None) -> str:
         """A number with its unit, for a sentence."""

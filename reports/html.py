@@ -12,14 +12,14 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
 from roadstudy.reports.content import Listing, Page, Row
-from roadstudy.reports.display import Display, Field
+from roadstudy.reports.display import Display, Estimate, Field
 from roadstudy.schemas.version import VERSION
 
 LINK = "_link"
 """The key of a listing's row that makes its first cell a link."""
 
 # Control characters, and the overrides with which uploaded text could reverse the rest of a line.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
+UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
 _WRAPPED_FROM = 30
 
 
@@ -27,7 +27,7 @@ def render(
     page: Page, display: Display, home: str, download: tuple[str, str], rest: str, searched: Listing | None = None
 ) -> bytes:
     """`download` is a link's text and target, `rest` says where a cut listing goes on, and `searched` gets a box."""
-    script = _asset("search.js") if searched else ""
+    script = asset("search.js") if searched else ""
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     text = (
         _environment()
@@ -38,25 +38,25 @@ def render(
             links=[("roadstudy", home), *((title, f"#{_anchor(title)}") for title in page.sections), download],
             rest=rest,
             searched=searched,
-            tabulated=partial(_tabulated, display=display),
+            tabulated=partial(tabulated, display=display),
             script=Markup(script),
             script_policy=Markup(f"; script-src 'sha256-{digest}'" if script else ""),
         )
     )
-    return _UNPRINTABLE.sub(" ", text).encode(errors="replace")
+    return UNPRINTABLE.sub(" ", text).encode(errors="replace")
 
 
 @cache
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (files("roadstudy.reports.templates") / name).read_text(encoding="utf-8")
 
 
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=FunctionLoader(_asset), autoescape=True, undefined=StrictUndefined, trim_blocks=True, auto_reload=False
+        loader=FunctionLoader(asset), autoescape=True, undefined=StrictUndefined, trim_blocks=True, auto_reload=False
     )
-    environment.globals.update(style=Markup(_asset("report.css")), version=VERSION, anchor=_anchor)
+    environment.globals.update(style=Markup(asset("report.css")), version=VERSION, anchor=_anchor)
     return environment
 
 
@@ -64,7 +64,7 @@ def _anchor(title: str) -> str:
     return title.lower().replace(" ", "-")
 
 
-def _tabulated(listing: Listing, display: Display) -> dict[str, Any]:
+def tabulated(listing: Listing, display: Display) -> dict[str, Any]:
     """Notes repeat from row to row and would crowd out the figures, so they become footnotes."""
     rows, fields = listing.rows[: listing.shown], listing.filled
     notes = list(
@@ -75,18 +75,21 @@ def _tabulated(listing: Listing, display: Display) -> dict[str, Any]:
     styles = [_style(field, [row.get(field.name) for row in rows]) for field in fields]
     styled = list(zip(fields, styles, strict=True))
     return {
-        "notes": notes,
+        "notes": [display.remark(note) for note in notes],
         "columns": [(field.heading, display.unit(field.unit)[0], style) for field, style in styled],
-        "rows": [(row.get(LINK), [(_cell(row, f, style, display), style) for f, style in styled]) for row in rows],
+        "rows": [(row.get(LINK), [(*_cell(row, f, style, display), style) for f, style in styled]) for row in rows],
     }
 
 
-def _cell(row: Row, field: Field, style: str, display: Display) -> str:
+def _cell(row: Row, field: Field, style: str, display: Display) -> tuple[str, str]:
+    """Its text, and what stands under that in small type."""
     value = row.get(field.name)
-    return "" if value is None and style != "number" else display.text(field, value)
+    if value is None and style != "number":
+        return "", ""
+    return display.text(field, value), display.caveat(field, value)
 
 
 def _style(field: Field, values: Sequence[Any]) -> str:
-    if any(type(value) in (int, float) for value in values) and not field.name.endswith("year"):
+    if any(type(value) in (int, float, Estimate) for value in values) and not field.name.endswith("year"):
         return "number"
     return "words" if any(isinstance(value, str) and len(value) > _WRAPPED_FROM for value in values) else ""

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from roadstudy.reports.content import Data, Figure, Page, Row, Subject
+from roadstudy.reports.content import Data, Figure, Page, Row, Subject, figure_of
 from roadstudy.reports.display import Display, isolated
 from roadstudy.reports.filenames import file_stem
 from roadstudy.reports.subjects import (
@@ -72,7 +72,8 @@ class PageKind:
         for subject in self.subjects:
             rows = data[subject.title]
             for row in rows.get("headline", ()):
-                page.headline += [(field, row[field.name]) for field in subject.headline if row[field.name] is not None]
+                figures = [(field, figure_of(row, field.name)) for field in subject.headline]
+                page.headline += [(field, value) for field, value in figures if value is not None]
             drawn = subject.draw(rows, display) if any(rows.values()) else ()
             if blocks := [block for block in drawn if isinstance(block, Figure) or block.rows]:
                 page.sections[subject.title] = blocks

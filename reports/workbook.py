@@ -8,7 +8,7 @@ import xlsxwriter
 
 from roadstudy.reports.cells import HEADER, Cells
 from roadstudy.reports.content import Listing, Page
-from roadstudy.reports.display import CLOCK, SHARE, Display, Field
+from roadstudy.reports.display import CLOCK, SHARE, Display, Estimate, Field
 
 _HEADER_ROW = 3
 _ISOLATES = dict.fromkeys((0x2068, 0x2069))
@@ -39,7 +39,8 @@ class _Writer:
         sheet.set_column(0, 1, 32)
         for row, (field, value) in enumerate(page.headline, _HEADER_ROW + 1):
             self._cells.write(sheet, row, 0, self._display.heading(field.heading, field.unit))
-            self._column(sheet, row, 1, field, [value])
+            self._column(sheet, row, 1, field, [value.value if isinstance(value, Estimate) else value])
+            self._cells.write(sheet, row, 2, self._display.caveat(field, value) or None, self._remark)
 
     def listing(self, listing: Listing) -> None:
         fields = listing.filled
@@ -75,8 +76,8 @@ class _Writer:
             values = [value * factor if isinstance(value, float) else value for value in values]
         elif field.unit == CLOCK:
             style, values = self._cells.number_format("hh:mm"), [value and value.time() for value in values]
-        elif isinstance(sample, datetime.date) and self._display.jalali:
-            values = [value and self._display.text(field, value) for value in values]
+        elif isinstance(sample, str) or (isinstance(sample, datetime.date) and self._display.jalali):
+            values = [self._display.text(field, v) if isinstance(v, str | datetime.date) else v for v in values]
         elif isinstance(sample, datetime.datetime):
             style = self._cells.number_format("yyyy-mm-dd hh:mm")
         for row, value in enumerate(values, top):
