@@ -40,7 +40,7 @@ class CapacitySettings(Section):
     target_los: Literal["A", "B", "C", "D", "E"] = Field("D", description="What `lanes_needed` designs for")
     phf: float = Field(1.0, ge=0.25, le=1, description="Peak-hour factor where none is given or measured")
     pce_methods: tuple[str, ...] = Field(
-        ("d_pce", "headway_ratio"), description="Rows of `pce_estimates` for segments and signals; the first found"
+        ("molina", "headway_ratio"), description="Rows of `pce_estimates` for segments and signals; the first found"
     )
     growth: tuple[Annotated[float, Field(gt=-1)], ...] = Field(
         (0.1,), description="A facility scenario for each of these shares of growth"

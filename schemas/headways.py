@@ -21,6 +21,7 @@ from roadstudy.schemas.sections import Section
 
 DelayMethod = Literal["hcm2010", "nassiri", "webster", "akcelik", "canadian"]
 DELAY_METHODS: tuple[DelayMethod, ...] = get_args(DelayMethod)
+D_PCE, DELAY_MODEL, MOLINA = "d_pce", "delay_model", "molina"
 Positive = Annotated[float, Field(gt=0)]
 
 RESIDUAL_QUEUE = Column(
@@ -85,9 +86,12 @@ STUDY_FACTS = tuple(fact.optional() for fact in (_LANES, *_SIGNAL_FACTS))
 
 class HeadwaySettings(Section):
     max_gap_s: float = Field(5.0, gt=0, description="An unmarked queue ends before the first headway above this")
-    max_heavy_gap_s: float = Field(10.0, gt=0, description="The same limit for a heavy vehicle's own headway")
+    max_heavy_gap_s: float = Field(10.0, gt=0, description="The same for a heavy vehicle and the one behind it")
     max_first_headway_s: float = Field(
         10.0, gt=0, description="A first vehicle that crosses later in green (twice this, if heavy) counts as not timed"
+    )
+    min_red_s: float = Field(
+        15.0, gt=0, description="In a log without signal times, a queue begins after a gap this long"
     )
     saturated_from: int = Field(5, ge=2, le=20, description="The first queue position that discharges at saturation")
     car_classes: tuple[str, ...] = Field(
@@ -101,6 +105,9 @@ class HeadwaySettings(Section):
     analysis_period_h: float = Field(0.25, gt=0, le=24, description="The period T of the delay formulas")
     saturated_above: float = Field(
         0.95, gt=0, le=1, description="The regime is `saturated` from this degree of saturation up to 1"
+    )
+    carries_over_above: float = Field(
+        0.7, gt=0, le=1, description="From this degree of saturation, a D-PCE within the cycle is a lower bound"
     )
     min_cycles: int = Field(5, ge=2, description="The fewest cycles that give an interval")
     bootstrap_samples: int = Field(1000, ge=100, le=20000, description="Resamples of the cycles")
@@ -126,7 +133,9 @@ CYCLE = Column("cycle", "text", "The file's label for the signal cycle")
 POSITION = Column("position", "int", "Place in the queue, from 1 at the stop line", minimum=1, maximum=500)
 _EXTRA_DELAY = _number("extra_delay_s", "Delay that the vehicle adds to all vehicles, later cycles included", "s")
 _BASE_DELAY = _number("base_delay_s", "Delay per car in all-car flow, d0", "s")
-_LOWER_BOUND = Column("lower_bound", "bool", "Oversaturated, and the delay in later cycles is unknown", nullable=True)
+_LOWER_BOUND = Column(
+    "lower_bound", "bool", "Near or over capacity, and the delay in later cycles is unknown", nullable=True
+)
 
 HEADWAYS = Table(
     "headways",
@@ -149,6 +158,14 @@ HEADWAYS = Table(
             maximum=600,
         ),
         Column("queued", "bool", "Whether it stood in the queue, if the observer marked the end", nullable=True),
+        Column(
+            "method",
+            "text",
+            "Null if timed in a known green. gaps: the queue was found from gaps; mean: the mean of a stretch timed "
+            "by stopwatch; detector: a controller's actuation",
+            nullable=True,
+            allowed=("gaps", "mean", "detector"),
+        ),
         RESIDUAL_QUEUE,
         *STUDY_FACTS,
         *ORIGIN,
@@ -188,8 +205,13 @@ SATURATION_FLOW = Table(
         _number("ci_high_vphpl", "Bootstrap interval of the saturation flow", "veh/h/lane"),
         _number("startup_lost_time_s", "Sum over the first positions of headway less saturation headway", "s"),
         _number("heavy_share", "Heavy vehicles among all that were logged"),
-        _number("capacity_vphpl", "Saturation flow times g/C, unless the site gives it", "veh/h/lane"),
-        _number("degree_of_saturation", "Demand / capacity, X"),
+        _number("lanes", "Lanes of the approach: as the log states, else the site, else as many as were logged"),
+        _number("cycle_s", "Signal cycle: as the log states, else the site", "s"),
+        _number("green_s", "Effective green, likewise", "s"),
+        _number("flow_vphpl", "Demand, likewise", "veh/h/lane"),
+        _number("capacity_vphpl", "For cars alone: saturation flow times g/C, unless it is given", "veh/h/lane"),
+        _number("mixed_capacity_vphpl", "The same for the mix of vehicles that queued", "veh/h/lane"),
+        _number("degree_of_saturation", "Demand / mixed capacity, X"),
         Column("regime", "text", "By X", nullable=True, allowed=("undersaturated", "saturated", "oversaturated")),
         _BASE_DELAY,
         Column("base_delay_method", "text", "`measured`, or the formula behind base_delay_s", nullable=True),
@@ -223,9 +245,9 @@ PCE_EVENTS = Table(
         DIRECTION,
         VEHICLE_CLASS,
         _count("queue_length", "Position of the last queued vehicle"),
-        _count("heavy_vehicles", "Heavy vehicles in the queue, which share its extra delay equally"),
+        _count("heavy_vehicles", "Heavy vehicles in the queue"),
         _number("headway_s", "The vehicle's own headway", "s"),
-        _number("extra_discharge_s", "Its share of the time by which the queue cleared later than cars would", "s"),
+        _number("extra_discharge_s", "Excess headways from it up to the next heavy vehicle", "s"),
         _number("queue_delay_s", "The part of the extra delay that falls in its own queue", "s"),
         _number("carryover_delay_s", "The part that falls in later cycles", "s"),
         _EXTRA_DELAY,
@@ -265,14 +287,15 @@ PCE_ESTIMATES = Table(
         Column(
             "method",
             "text",
-            "d_pce, headway_ratio, molina, hcm, webster, branston, radhakrishnan, queue_clearance or afandizadeh",
+            "By delay: d_pce, delay_model. By green time: headway_ratio, molina, hcm, webster, branston, "
+            "radhakrishnan. By size too: queue_clearance, afandizadeh",
         ),
         _number("pce", "Cars that one such vehicle is worth"),
         _count("n", "Vehicles of the class behind the estimate"),
         _number("ci_low", "Confidence interval: a bootstrap over cycles; for afandizadeh, the delta method"),
         _number("ci_high", "Confidence interval"),
         _number("share", "The class among all vehicles logged"),
-        _number("f_hv", "Heavy-vehicle factor at that share: 1 / (1 + share (pce - 1))"),
+        _number("f_hv", "1 / (1 + share (pce - 1)). From a delay-based PCE, it is no factor of capacity"),
         _number("f_hv_hcm", "The same with HCM's fixed PCE of 2; heavy classes only"),
         _LOWER_BOUND,
         NOTE,

@@ -32,6 +32,35 @@ def simulate(cycles, seed, heavy=(("bus", 0.08, 4.0),), noise_s=0.3):
     return pd.DataFrame(log), (crossings["mixed"] - crossings["cars"]) / max((drawn > 0).sum(), 1)
 
 
+def simulate_signal(flow_vph, seed, hours=1.0, bus_share=0.1, cycle_s=90, green_s=45):
+    """The log of one lane with random arrivals, and its total delay with buses and with cars in their place."""
+    random = np.random.default_rng(seed)
+    arrivals = np.sort(random.uniform(0, 3600 * hours, random.poisson(flow_vph * hours)))
+    bus = random.random(len(arrivals)) < bus_share
+    as_cars = random.normal(SATURATION_HEADWAY_S, 0.2, len(arrivals))
+    mixed, rows = _discharge(arrivals, as_cars + SATURATION_HEADWAY_S * bus, cycle_s, green_s)
+    log = pd.DataFrame(rows, columns=["cycle", "headway_s", "queued"]).assign(vehicle_class=np.where(bus, "bus", "car"))
+    log = log[log["queued"]].assign(position=lambda own: own.groupby("cycle").cumcount() + 1)
+    cars, _ = _discharge(arrivals, as_cars, cycle_s, green_s)
+    return log, {"mixed_s": mixed, "cars_s": cars, "vehicles": len(bus), "buses": bus.sum()}
+
+
+def _discharge(arrivals, headways, cycle_s, green_s):
+    """A vehicle goes once it has arrived and the one ahead has gone, if half its headway still falls in the green."""
+    free_at, cycle, queued, delay, rows = 0.0, 0, False, 0.0, []
+    for arrival, headway in zip(arrivals, headways, strict=True):
+        start = max(arrival, free_at)
+        queued = queued and start > arrival and start // cycle_s == cycle
+        cycle = int(start // cycle_s)
+        if start + headway / 2 > cycle * cycle_s + green_s:
+            cycle, queued = cycle + 1, True
+            start = cycle * cycle_s
+        free_at = start + headway
+        delay += free_at - SATURATION_HEADWAY_S - arrival
+        rows.append((cycle, headway, queued))
+    return delay, rows
+
+
 def queues(*cycles):
     """A log from lists of headways: a number is a car, and a pair is (class, headway)."""
     vehicles = [

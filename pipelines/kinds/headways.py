@@ -13,6 +13,8 @@ KIND = Kind(
         "headways_by_cycle.csv": "site_id,date,lane,position,cycle 1,cycle 2,cycle 3,cycle 4,cycle 5,cycle 6\n",
         "headways_from_frames.csv": "site_id,date,lane,green_frame,frame,frame_rate,vehicle_class,last_queued\n",
     },
+    settings=("timezone", "calendar", "units", "headways"),
+    version=2,
 )
 
 STEPS = (
@@ -28,9 +30,10 @@ STEPS = (
             tables.PCE_BY_POSITION,
             tables.PCE_ESTIMATES,
         ),
-        site_facts=tuple(fact.name for fact in tables.SITE_FACTS),
+        site_facts=("lanes", *(fact.name for fact in tables.SITE_FACTS)),
         settings=("headways",),
         by_site=True,
+        version=2,
     ),
     # Its rows alone have the method `afandizadeh`, so the two steps never write one key.
     Step(
@@ -41,5 +44,6 @@ STEPS = (
         settings=("headways",),
         by_site=True,
         columns={SPOT_SPEEDS.name: ("site_id", "study", "vehicle_class", "speed_kmh")},
+        version=2,
     ),
 )

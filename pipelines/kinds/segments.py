@@ -41,5 +41,6 @@ STEPS = (
         site_facts=("city", "lanes"),
         settings=("capacity",),
         only_sites_of=(tables.SEGMENTS,),
+        version=2,
     ),
 )

@@ -32,6 +32,7 @@ STEPS = (
         ),
         settings=("signals", "capacity"),
         only_sites_of=(tables.SIGNAL_GROUPS,),
+        version=2,
     ),
     Step(
         "warrants_from_turning",

@@ -1,18 +1,22 @@
 """What a site's surveys say about the inputs of a design calculation. The latest year or study counts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from roadstudy.schemas.vocabulary import ALL, BOTH, UNDATED, UNKNOWN
+from roadstudy.schemas.headways import D_PCE, DELAY_MODEL
+from roadstudy.schemas.vocabulary import ALL, BOTH, HEAVY_CLASSES, UNDATED, UNKNOWN
 from roadstudy.transforms.capacity.piece import MIX
 from roadstudy.transforms.capacity.segment import PavementCurve, published_pavement
 from roadstudy.transforms.handbook.inputs import Found
-from roadstudy.transforms.handbook.working import Factor, Working
+from roadstudy.transforms.handbook.working import Factor, Row, Working
+from roadstudy.transforms.places import place_key
 
 _SHARES = {"truck_share": ("truck", "heavy"), "bus_share": ("bus", "minibus"), "rv_share": ("rv",)}
+_FEW_FOR_A_PCE = 10
+_NOT_FROM_THIS_ROAD = "A PCE measured at the site replaces the table's, and so takes no account of terrain or grade."
 Founds = dict[str, Found]
 
 
@@ -64,16 +68,19 @@ class Surveys:
             working.note(f"The count at site {site} names no direction: it is taken as one way.")
         return hours.get(busiest, {}) | (self._mix(site, busiest) or self._mix(site, ALL))
 
-    def pces(self, site: str) -> Founds:
-        found = {}
-        for vehicle in ("truck", "bus", "rv"):
+    def pces(self, site: str, caution: str = "") -> Founds:
+        """For each heavy class that was measured. Trucks also take the PCE of a log that only says `heavy`."""
+        found: Founds = {}
+        for vehicle in HEAVY_CLASSES:
             for method in self._pce_methods:
                 rows = self.rows("pce_estimates", site, vehicle_class=vehicle, method=method)
                 if row := latest(rows[rows["pce"] > 0], "pce"):
-                    bound = ", a lower bound" if row["lower_bound"] is True else ""
-                    source = f"pce_estimates {site} {row['study']}, {method}, n = {row['n']}{bound}"
-                    found[f"{vehicle}_pce"] = Found(row["pce"], source)
+                    source = f"pce_estimates {site} {row['study']}, {method}, n = {row['n']}"
+                    cautions = " ".join(filter(None, (caution, *_pce_cautions(row))))
+                    found[f"{vehicle}_pce"] = Found(row["pce"], source, caution=cautions)
                     break
+        if "heavy_pce" in found:
+            found.setdefault("truck_pce", found["heavy_pce"])
         return found
 
     def figure(self, table: str, site: str, column: str, direction: str | None = None) -> Found | None:
@@ -88,8 +95,9 @@ class Surveys:
         """The form chosen for the site's city, else for all sites, else the published line."""
         fits = self._tables["pavement_factors"]
         for city in (*self.rows("sites", site)["city"].dropna(), ALL) if len(fits) else ():
-            if len(curve := fits[fits["chosen"] & (fits["city"] == city)].sort_values("psr")):
-                source = f"pavement_factors, city {city}, {curve['form'].iloc[0]}"
+            own = fits["city"].map(place_key) == place_key(city)
+            if len(curve := fits[fits["chosen"] & own].sort_values("psr")):
+                source = f"pavement_factors, city {curve['city'].iloc[0]}, {curve['form'].iloc[0]}"
                 ratings, factors = curve["psr"].to_numpy(), curve["f_d"].clip(upper=1).to_numpy()
                 return _interpolated(ratings, factors, source)
         return published_pavement
@@ -99,7 +107,8 @@ class Surveys:
     ) -> Founds:
         found: dict[str, Found | None] = {}
         if site:
-            found |= self.traffic(site, ALL if two_way else direction, working) | self.pces(site)
+            found |= self.traffic(site, ALL if two_way else direction, working)
+            found |= self.pces(site, _NOT_FROM_THIS_ROAD)
             found["psr"] = self.figure("psr_sections", site, "psr")
             spot = self.figure("speed_summary", site, "free_speed_kmh", direction)
             found["ffs_kmh"] = spot or self.figure("psr_sections", site, "sms_kmh")
@@ -143,6 +152,16 @@ class Surveys:
             name: Found(float(rows["share"][rows["vehicle_class"].isin(classes)].sum()), source)
             for name, classes in _SHARES.items()
         }
+
+
+def _pce_cautions(row: Row) -> Iterator[str]:
+    name = f"The measured {row['vehicle_class']} PCE of {row['pce']:.2f}"
+    if row["method"] in (D_PCE, DELAY_MODEL):
+        yield f"{name} is one of delay, which counts the queueing twice here: see capacity.pce_methods."
+    if row["n"] < _FEW_FOR_A_PCE:
+        yield f"{name} rests on {row['n']} vehicle(s)."
+    if row["pce"] < 1:
+        yield f"{name} is below a car's."
 
 
 def latest(rows: pd.DataFrame, column: str, order: str = "study") -> dict[str, Any] | None:

@@ -25,6 +25,8 @@ class Found:
     value: Any
     source: str
     origin: Origin = "measured"
+    caution: str = ""
+    """Goes into the note of a result that uses the value."""
 
 
 @dataclass
@@ -55,6 +57,8 @@ class Inputs:
         # Rounded, so that 11 ft is still 11 ft after its trip through metres.
         value = item.value if factor == 1 else round(item.value / factor, 9)
         source = item.source or ("" if factor == 1 else f"{name} {value:.5g}")
+        if item.caution:
+            self.working.note(item.caution)
         self.working.add(Factor(stored, item.value, item.origin, source))
         return value
 

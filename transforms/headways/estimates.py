@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from roadstudy.schemas.headways import D_PCE, DELAY_MODEL, MOLINA
 from roadstudy.schemas.vocabulary import ALL
 from roadstudy.transforms import pce
 from roadstudy.transforms.delay.arguments import Floats
+from roadstudy.transforms.headways import cautions
 from roadstudy.transforms.headways.bootstrap import Indexes, ratio
-from roadstudy.transforms.headways.events import LOWER_BOUND, NO_BASE, Events
+from roadstudy.transforms.headways.events import NO_BASE, Events
 from roadstudy.transforms.headways.saturation import Approach
 from roadstudy.transforms.headways.survey import Survey
 from roadstudy.transforms.pce.classes import CAR, factors, is_heavy, note_of, widths_m
@@ -43,7 +45,32 @@ def estimate_rows(survey: Survey, approach: Approach, events: Events) -> list[di
     for method in dict.fromkeys(estimate.method for estimate in found if heavy):
         found.append(_pooled(survey, [e for e in found if e.method == method and e.vehicle_class in heavy]))
     shares = {name: len(rows) / len(survey.log) for name, rows in others.items()} | {ALL: survey.heavy.mean()}
-    return [_row(survey, events, estimate, shares[estimate.vehicle_class]) for estimate in found]
+    modelled = {e.vehicle_class: e.samples[0] for e in found if e.method == DELAY_MODEL and not e.refusal}
+    remarks = _remarks_by_method(survey, approach)
+    rows = []
+    for estimate in found:
+        row = _row(survey, estimate, shares[estimate.vehicle_class])
+        if not estimate.refusal:
+            notes = [row["note"], *remarks.get(estimate.method, ()), *cautions.about_discharge(survey)]
+            if estimate.method == D_PCE:
+                row["lower_bound"] = events.lower_bound(estimate.rows)
+                beside = _beside(modelled.get(estimate.vehicle_class)) if approach.carries_over else ""
+                notes = [events.about_later_cycles(estimate.rows), beside, *notes]
+            row["note"] = note_of(notes)
+        rows.append(row)
+    return rows
+
+
+def _remarks_by_method(survey: Survey, approach: Approach) -> dict[str, list[str]]:
+    ends = cautions.about_queue_ends(survey)
+    # Where queues fill the green, it is the green that makes them equally long.
+    short_log = "" if approach.carries_over else cautions.about_short_log(survey)
+    period = f"By HCM's delay over {survey.rules.analysis_period_h:g} h, with Molina's PCE in the capacity."
+    return {D_PCE: [*approach.doubts, *ends, short_log], DELAY_MODEL: [period, *approach.doubts], MOLINA: ends}
+
+
+def _beside(modelled: float | None) -> str:
+    return "" if modelled is None else f"The delay model gives {modelled:.2f}."
 
 
 def _from_events(survey: Survey, approach: Approach, events: Events, name: str) -> Iterator[Estimate]:
@@ -51,9 +78,13 @@ def _from_events(survey: Survey, approach: Approach, events: Events, name: str) 
     rows = events.usable(every)
     none = "" if len(rows) else _none_timed(survey, every) or NO_BASE
     d_pce = pce.d_pce(extra_delay_s=events.mean_extra_delay_s(rows), base_delay_s=approach.base_delay_s)
-    yield Estimate("d_pce", name, d_pce, rows, none or approach.no_delay(approach.method))
+    unknown = survey.queued[every].sum() - len(rows)
+    partly = f"Leaves out {unknown} queued {name} whose delay is unknown: see pce_events." if unknown else ""
+    yield Estimate(D_PCE, name, d_pce, rows, none or approach.no_delay(approach.method), partly)
     molina = 1 + events.mean_extra_discharge_s(rows) / survey.saturation_headway_s
-    yield Estimate("molina", name, molina, rows, none or survey.no_saturation_headway)
+    none = none or survey.no_saturation_headway
+    yield Estimate(MOLINA, name, molina, rows, none, partly)
+    yield Estimate(DELAY_MODEL, name, approach.modelled_pce(molina), rows, none or approach.no_delay("hcm2010"))
 
 
 def _headway_ratio(survey: Survey, name: str, every: Indexes) -> Estimate:
@@ -116,7 +147,7 @@ def _regressions(survey: Survey, approach: Approach, others: dict[str, Indexes])
             own = samples.get(name, approach.base_delay_s * np.nan)
             why = _none_saturated(survey, every) or refusal or _fit_refusal(survey, method, name, own[0])
             sized = method == "queue_clearance" and not why
-            remark = f"Widths in m: {name} {widths[name]:g}, car {widths[CAR]:g}." if sized else ""
+            remark = f"Widths: {name} {widths[name]:g} m, car {widths[CAR]:g} m." if sized else ""
             yield Estimate(method, name, own, rows[name], why, remark)
 
 
@@ -175,14 +206,13 @@ def _pooled(survey: Survey, parts: list[Estimate]) -> Estimate:
     )
 
 
-def _row(survey: Survey, events: Events, estimate: Estimate, share: float) -> dict[str, Any]:
+def _row(survey: Survey, estimate: Estimate, share: float) -> dict[str, Any]:
     row: dict[str, Any] = {"method": estimate.method, "vehicle_class": estimate.vehicle_class, "n": len(estimate.rows)}
     heavy = is_heavy(estimate.vehicle_class, survey.rules)
     if estimate.refusal:
         return {**row, "pce": np.nan, **factors(np.nan, share, heavy), "lower_bound": False, "note": estimate.refusal}
     value = estimate.samples[0]
     low, high, no_interval = survey.bootstrap.interval(estimate.samples, estimate.rows)
-    lower_bound = estimate.method == "d_pce" and events.lower_bound(estimate.rows)
-    note = note_of([LOWER_BOUND if lower_bound else "", estimate.remark, no_interval])
-    limits = {"ci_low": low, "ci_high": high, "lower_bound": lower_bound}
+    note = note_of([estimate.remark, no_interval])
+    limits = {"ci_low": low, "ci_high": high, "lower_bound": False}
     return {**row, "pce": value, **limits, **factors(value, share, heavy), "note": note}

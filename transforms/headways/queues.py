@@ -13,9 +13,9 @@ def mark_queues(headways: pd.DataFrame, rules: HeadwaySettings) -> pd.DataFrame:
     """The log in queue order, with these columns added.
 
     `queue` numbers the queues, and `repeat` those that share a lane and a cycle label. `car` and `heavy` give the
-    vehicle's role. `queued` is settled. `affected` marks a queue from its first heavy vehicle on, and `base` the
-    timed cars before that. `queue_length` and `heavy_vehicles` count the queued part. A `late` first vehicle
-    loses its headway.
+    vehicle's role. `queued` is settled, and `marked` says that the observer marked this queue. `affected` marks a
+    queue from its first heavy vehicle on, and `base` the timed cars before that. `queue_length` and `heavy_vehicles`
+    count the queued part. A `late` first vehicle loses its headway.
     """
     label = [*SURVEY, "lane", "cycle"]
     queue = headways.groupby([*label, "direction", "date", "queue_id"], observed=True, dropna=False).ngroup()
@@ -29,6 +29,7 @@ def mark_queues(headways: pd.DataFrame, rules: HeadwaySettings) -> pd.DataFrame:
     log["car"] = classes.isin([CAR, *rules.car_classes])
     log["vehicle_class"] = classes.cat.set_categories(names.union([CAR])).mask(log["car"], CAR)
 
+    log["marked"] = log["queued"].notna().groupby(queues).transform("any")
     log["queued"] = _queued(log, rules)
     # Such a vehicle met an empty lane or was blocked: its time is no start-up loss.
     log["late"] = (log["position"] == 1) & (log["headway_s"] > rules.max_first_headway_s * (1 + log["heavy"]))
@@ -44,7 +45,8 @@ def mark_queues(headways: pd.DataFrame, rules: HeadwaySettings) -> pd.DataFrame:
 
 def _queued(log: pd.DataFrame, rules: HeadwaySettings) -> pd.Series:
     """The observer's marks decide as far as they reach; after them, or without any, the first long gap does."""
-    limit = np.where(log["heavy"], rules.max_heavy_gap_s, rules.max_gap_s)
+    behind_heavy = log["heavy"].groupby(log["queue"]).shift(fill_value=False)
+    limit = np.where(log["heavy"] | behind_heavy, rules.max_heavy_gap_s, rules.max_gap_s)
     limit = np.where(log["position"] == 1, np.inf, limit)
     marks = log["queued"].astype("boolean")
     last_marked = log["position"].where(marks.fillna(False), 0).groupby(log["queue"]).transform("max")

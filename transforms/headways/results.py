@@ -3,7 +3,6 @@
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from roadstudy.schemas import headways as tables
@@ -12,6 +11,7 @@ from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL
 from roadstudy.transforms.headways.estimates import estimate_rows
 from roadstudy.transforms.headways.events import Events
+from roadstudy.transforms.headways.facts import signal_facts
 from roadstudy.transforms.headways.queues import SURVEY, mark_queues
 from roadstudy.transforms.headways.saturation import Approach
 from roadstudy.transforms.headways.survey import Survey
@@ -23,12 +23,13 @@ def compute(headways: pd.DataFrame, sites: pd.DataFrame, settings: Settings) -> 
     if headways.empty:
         return {}
     log = mark_queues(headways, settings.headways)
-    names = [fact.name for fact in tables.SITE_FACTS]
-    facts = sites.set_index("site_id").reindex(columns=names).astype(float).to_dict("index")
+    site_facts = sites.set_index("site_id").astype(float).to_dict("index")
+    studies = log.groupby("site_id", observed=True)["study"].nunique().to_dict()
     rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
     event_frames = []
     for (site, study), part in log.groupby(SURVEY, observed=True):
-        survey = Survey(part, facts.get(site, dict.fromkeys(names, np.nan)), settings.headways)
+        facts = signal_facts(part, site_facts.get(site, {}), studies[site])
+        survey = Survey(part, facts, settings.headways)
         approach = Approach(survey)
         events = Events(survey, approach)
         event_frames.append(events.frame())
@@ -49,6 +50,7 @@ def compute(headways: pd.DataFrame, sites: pd.DataFrame, settings: Settings) -> 
 
 def _headway_positions(log: pd.DataFrame) -> pd.DataFrame:
     shown = log["base"] | (log["queued"] & ~log["car"] & log["headway_s"].notna())
+    shown &= log["method"] != "mean"
     by_position = log.loc[shown, [*_BY_POSITION, "headway_s"]].groupby(_BY_POSITION, observed=True)["headway_s"]
     return by_position.agg(n="count", headway_s="mean", sd_s="std").reset_index()
 

@@ -1,7 +1,5 @@
 """One site's log, and the all-car discharge that its other vehicles are measured against."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -9,13 +7,14 @@ from numpy.typing import ArrayLike
 from roadstudy.schemas.headways import HeadwaySettings
 from roadstudy.transforms.delay.arguments import Floats
 from roadstudy.transforms.headways.bootstrap import Bootstrap, Indexes, ratio
+from roadstudy.transforms.headways.facts import SignalFacts
 
 
 class Survey:
     """Arrays named for a column have an item per row of the log. Estimates have one per resample (see `Bootstrap`)."""
 
-    def __init__(self, log: pd.DataFrame, facts: Mapping[str, float], rules: HeadwaySettings) -> None:
-        """`log` comes from `mark_queues`; a fact that the site lacks is NaN."""
+    def __init__(self, log: pd.DataFrame, facts: SignalFacts, rules: HeadwaySettings) -> None:
+        """`log` comes from `mark_queues`."""
         self.log, self.facts, self.rules = log, facts, rules
         self.position = log["position"].to_numpy(np.intp)
         self.headway_s = log["headway_s"].to_numpy(float)
@@ -54,6 +53,11 @@ class Survey:
         """The weighted sum of these headways' excess over the base at their positions, the base being resampled too."""
         expected = (self.by_position(rows, weights) * np.nan_to_num(self.base_headways_s)).sum(axis=1)
         return np.asarray(self.bootstrap.total(rows, self.headway_s[rows] * np.asarray(weights)) - expected)
+
+    def mixed_excess(self) -> Floats:
+        """The share by which the queues, as mixed, take longer to discharge than as many cars would."""
+        rows = np.flatnonzero(self.timed & ~np.isnan(self.base_headways_s[0, self.position - 1]))
+        return ratio(self.excess_s(rows, np.ones(len(rows))), self.bootstrap.total(rows)) / self.saturation_headway_s
 
     @property
     def no_saturation_headway(self) -> str:

@@ -63,7 +63,7 @@ def _estimate(paces: pd.DataFrame, members: list[str], rules: HeadwaySettings) -
     relative = paces["var"] / paces["count"] / paces["mean"] ** 2
     spread = np.sqrt(relative[CAR] + ((parts / pce) ** 2 * relative[own.index].to_numpy()).sum())
     margin = np.exp(stdtrit(fewest - 1, (1 + rules.confidence) / 2) * spread)
-    sizes = ", ".join(f"{name} {areas[name]:g}" for name in (*own.index, CAR))
+    sizes = ", ".join(f"{name} {areas[name]:g} m²" for name in (*own.index, CAR))
     few = f"Under {_FEW_VEHICLES} speeds of cars or of this class." if fewest < _FEW_VEHICLES else ""
-    note = note_of([f"Plan areas in m²: {sizes}.", few])
+    note = note_of([f"Plan areas: {sizes}.", few])
     return {"pce": pce, "n": n, "ci_low": pce / margin, "ci_high": pce * margin, "note": note}

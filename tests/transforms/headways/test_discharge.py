@@ -26,7 +26,10 @@ def test_table_2_1_of_the_thesis():
     found = results(TABLE_2_1, cycle_s=90, green_s=45, flow_vphpl=720)
     row, event = found["saturation_flow"].iloc[0], found["pce_events"].iloc[0]
     assert (row["saturation_headway_s"], row["startup_lost_time_s"]) == approx((1.96, 1.95))
-    assert (row["capacity_vphpl"], row["degree_of_saturation"]) == approx((1800 / 1.96, 0.784))
+    # The bus's queue takes 5.36 s longer, over twenty vehicles.
+    mixed = 1800 / (1.96 + 5.36 / 20)
+    assert list(row[["capacity_vphpl", "mixed_capacity_vphpl"]]) == approx([1800 / 1.96, mixed])
+    assert row["degree_of_saturation"] == approx(720 / mixed)
     assert row["regime"] == "undersaturated"
     assert (event["extra_delay_s"], event["base_delay_s"], event["d_pce"]) == approx((49.41, 25.1613, 2.96373), 1e-5)
     bus = estimates(found)
@@ -57,13 +60,15 @@ def test_a_cycles_own_residual_queue_goes_before_the_sites():
 @pytest.mark.parametrize(
     ("demand", "facts", "regime", "bound"),
     [
-        (800, {}, "undersaturated", False),
-        (900, {}, "saturated", False),
-        (1000, {}, "oversaturated", True),
+        (500, {}, "undersaturated", False),
+        (700, {}, "undersaturated", True),
+        (840, {}, "saturated", True),
+        (860, {}, "oversaturated", True),
         (1000, {"residual_queue": 4}, "oversaturated", False),
     ],
 )
 def test_regime_and_lower_bound(demand, facts, regime, bound):
+    # Cars alone have a capacity of 900. With 2 s more in sixteen vehicles it is 847.
     found = results(queues(CARS, [("bus", 5), *CARS[1:]]), cycle_s=90, green_s=45, flow_vphpl=demand, **facts)
     assert found["saturation_flow"]["regime"].item() == regime
     assert found["pce_events"]["lower_bound"].item() == estimates(found).at["d_pce", "lower_bound"] == bound
@@ -82,10 +87,11 @@ def test_missing_or_impossible_facts_are_named():
     assert "below its cycle_s" in flow(TABLE_2_1, cycle_s=40, green_s=60, flow_vphpl=500)["note"]
 
 
-def test_heavy_vehicles_of_one_queue_share_its_delay():
+def test_each_heavy_vehicle_owns_the_delay_that_it_caused():
     found = results(queues(CARS, [3, ("bus", 4.5), 2, 2, ("truck", 5), 2]), base_delay_s=10)
     # The bus holds up five vehicles by 2 s, and the truck two by 3 s.
-    assert list(found["pce_events"]["extra_delay_s"]) == approx([8, 8])
+    assert list(found["pce_events"]["extra_delay_s"]) == approx([10, 6])
+    assert [estimates(found, name).at["d_pce", "pce"] for name in ("bus", "truck")] == approx([2.0, 1.6])
     assert estimates(found, "all").at["d_pce", "pce"] == approx(1.8)
     assert list(found["pce_by_position"].query("vehicle_class == 'all'")["position"]) == [2, 5]
 
@@ -147,7 +153,7 @@ def test_events_agree_with_the_double_sum_and_with_the_estimate():
 def test_simulated_queues_give_back_their_truth():
     log, extra_delay = simulate(3000, seed=0, heavy=(("bus", 0.08, 5.0),))
     found = results(log, {"widths_m": {"bus": 1.44}}, base_delay_s=30)
-    row, bus = found["saturation_flow"].iloc[0], estimates(found)
+    row, bus = found["saturation_flow"].iloc[0], estimates(found).drop("delay_model")
     assert (row["saturation_headway_s"], row["startup_lost_time_s"]) == approx((2.0, 2.0), abs=0.03)
     assert bus.at["d_pce", "pce"] == approx(1 + extra_delay / 30, rel=0.01)
     assert list(bus.drop("d_pce")["pce"]) == approx([2.5] * 7, rel=0.04)
