@@ -1,9 +1,9 @@
 """`roadstudy.toml`."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from roadstudy.schemas.capacity import CapacitySettings
 from roadstudy.schemas.expansion import ExpansionSettings
@@ -13,13 +13,17 @@ from roadstudy.schemas.headways import HeadwaySettings
 from roadstudy.schemas.operations import NightlySettings
 from roadstudy.schemas.parking import ParkingSettings
 from roadstudy.schemas.pavement import PavementSettings
+from roadstudy.schemas.public_holidays import check_place
 from roadstudy.schemas.quality import ScreeningSettings
+from roadstudy.schemas.report import ReportSettings
 from roadstudy.schemas.sections import Date, Section, TimeZone, Weekday, parse_section, read_toml
 from roadstudy.schemas.signals import SignalSettings
 from roadstudy.schemas.speeds import SpeedSettings
 from roadstudy.schemas.volume import VolumeSettings
 
 SETTINGS_FILE = "roadstudy.toml"
+DAYS_OFF = ("weekend", "holidays", "country", "region")
+"""The settings that a step declares in order to tell working days from days off."""
 
 
 class Settings(Section):
@@ -27,6 +31,8 @@ class Settings(Section):
     calendar: Literal["gregorian", "jalali"] = Field("gregorian", description="What a year and a month are")
     weekend: tuple[Weekday, ...] = Field(("sat", "sun"), description="Days of the weekend")
     holidays: tuple[Date, ...] = Field((), description='Public holidays, such as `2025-03-21` or `"1404/01/01"`')
+    country: str | None = Field(None, description="An ISO 3166 code, such as `US`: adds its holidays to `holidays`")
+    region: str | None = Field(None, description="A state or province of that country, such as `CA`: adds its own")
     units: Literal["metric", "us"] = Field("metric", description="How unlabelled numbers are read and results shown")
 
     volume: VolumeSettings = Field(default_factory=VolumeSettings)
@@ -41,6 +47,12 @@ class Settings(Section):
     capacity: CapacitySettings = Field(default_factory=CapacitySettings)
     signals: SignalSettings = Field(default_factory=SignalSettings)
     nightly: NightlySettings = Field(default_factory=NightlySettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
+
+    @model_validator(mode="after")
+    def _known_place(self) -> Self:
+        check_place(self.country, self.region)
+        return self
 
     def only(self, names: tuple[str, ...]) -> "Settings":
         """A copy without the other settings, so that work cannot depend on one that it did not declare."""

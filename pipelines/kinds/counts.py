@@ -4,6 +4,7 @@ from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import volume
 from roadstudy.schemas.counts import COUNTS
 from roadstudy.schemas.ledger import aside_of
+from roadstudy.schemas.settings import DAYS_OFF
 from roadstudy.schemas.sites import SITES
 from roadstudy.schemas.speeds import SPEED_BINS, SPOT_SPEEDS
 
@@ -59,7 +60,7 @@ STEPS = (
         ),
         lookups=(_ASIDE, volume.EXPECTED_LAYOUT, volume.EXCLUSIONS),
         site_facts=("vehicle_length_m", "loop_length_m"),
-        settings=("timezone", "calendar", "weekend", "holidays", "volume"),
+        settings=("timezone", "calendar", *DAYS_OFF, "volume"),
         grain="month",
         by_site=True,
         columns={
@@ -85,7 +86,7 @@ STEPS = (
         (volume.VOLUME_DAILY,),
         (volume.VOLUME_MEASURED,),
         lookups=(volume.MONTH_FIGURES, volume.TOP_HOURS),
-        settings=("calendar", "weekend", "holidays", "volume"),
+        settings=("calendar", *DAYS_OFF, "volume"),
         grain="year",
         by_site=True,
         columns={volume.VOLUME_DAILY.name: (*volume.VOLUME_DAILY.key, "complete", "vehicles_filled")},

@@ -4,6 +4,7 @@ from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import volume
 from roadstudy.schemas.expansion import AADT_BACKTEST, AADT_CURRENT, ACCURACY, AGENCY_FACTORS, FACTOR_STATIONS, FACTORS
 from roadstudy.schemas.quality import DAY_HOURS, QUALITY_FLAGS
+from roadstudy.schemas.settings import DAYS_OFF
 
 KIND = Kind(
     "factors",
@@ -16,7 +17,7 @@ KIND = Kind(
 
 _OF_STATIONS = (volume.VOLUME_DAILY, volume.CLASS_DAILY, volume.HOUR_PROFILES, DAY_HOURS)
 _FACTS = ("factor_group", "road", "latitude", "longitude", "axle_pairs")
-_SETTINGS = ("calendar", "weekend", "holidays", "expansion")
+_SETTINGS = ("calendar", *DAYS_OFF, "expansion")
 _COLUMNS = {
     volume.VOLUME_DAILY.name: (*volume.VOLUME_DAILY.key, "vehicles_filled"),
     QUALITY_FLAGS.name: ("site_id", "direction", "year", "severity", "outcome"),

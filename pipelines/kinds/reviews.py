@@ -3,6 +3,7 @@
 from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas.counts import COUNTS
 from roadstudy.schemas.quality import CHANNEL_DAYS, DAY_HOURS, MONTH_FLAGS, QUALITY_FLAGS, REVIEWS
+from roadstudy.schemas.settings import DAYS_OFF
 from roadstudy.schemas.volume import EXCLUSIONS
 
 KIND = Kind(
@@ -12,7 +13,7 @@ KIND = Kind(
     field_sheets={"reviews.csv": "site_id,direction,start,end,action,note\n"},
 )
 
-_SETTINGS = ("calendar", "weekend", "holidays", "screening")
+_SETTINGS = ("calendar", *DAYS_OFF, "screening")
 STEPS = (
     Step(
         "screen_months",
