@@ -1,0 +1,1 @@
+"""Controller event logs to headways."""
