@@ -2,12 +2,13 @@
 
 from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import headways as tables
+from roadstudy.schemas.controller import CONTROLLER_DETECTORS, CONTROLLER_EVENTS, DETECTOR_HEADWAYS, DETECTOR_MAP
 from roadstudy.schemas.speeds import SPOT_SPEEDS
 
 KIND = Kind(
     "headways",
     reader="readers.kinds.headways:read",
-    observations=(tables.HEADWAYS,),
+    observations=(tables.HEADWAYS, CONTROLLER_EVENTS, DETECTOR_MAP),
     field_sheets={
         "headways.csv": "site_id,date,lane,cycle,position,vehicle_class,headway_s,last_queued,residual_queue\n",
         "headways_by_cycle.csv": "site_id,date,lane,position,cycle 1,cycle 2,cycle 3,cycle 4,cycle 5,cycle 6\n",
@@ -19,9 +20,19 @@ KIND = Kind(
 
 STEPS = (
     Step(
+        "detector_headways",
+        compute="transforms.controller.results:compute",
+        inputs=(CONTROLLER_EVENTS,),
+        lookups=(DETECTOR_MAP,),
+        outputs=(DETECTOR_HEADWAYS, CONTROLLER_DETECTORS),
+        settings=("headways",),
+        grain="month",
+        by_site=True,
+    ),
+    Step(
         "headways",
         compute="transforms.headways.results:compute",
-        inputs=(tables.HEADWAYS,),
+        inputs=(tables.HEADWAYS, DETECTOR_HEADWAYS),
         outputs=(
             tables.HEADWAY_POSITIONS,
             tables.SATURATION_FLOW,

@@ -19,7 +19,11 @@ from roadstudy.transforms.headways.survey import Survey
 _BY_POSITION = [*SURVEY, "vehicle_class", "position"]
 
 
-def compute(headways: pd.DataFrame, sites: pd.DataFrame, settings: Settings) -> dict[str, pd.DataFrame]:
+def compute(
+    headways: pd.DataFrame, sites: pd.DataFrame, settings: Settings, detector_headways: pd.DataFrame | None = None
+) -> dict[str, pd.DataFrame]:
+    if detector_headways is not None:
+        headways = stack([headways, detector_headways])
     if headways.empty:
         return {}
     log = mark_queues(headways, settings.headways)
