@@ -16,18 +16,16 @@ from roadstudy.readers.files import limits
 from roadstudy.readers.files.decoders import Decoder, File, decoder_of
 from roadstudy.readers.files.decoding import decode, encoding_doubt
 from roadstudy.readers.files.delimited import check_line_lengths, text_grid
-from roadstudy.readers.files.extents import check_zipped_workbook
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.files.markup import is_markup, markup_grids
+from roadstudy.readers.files.parquet import parquet_grid
 from roadstudy.readers.files.percentages import percentages
-from roadstudy.readers.files.workbooks import DAMAGED, PASSWORD, parquet_grid, workbook_grids
-from roadstudy.readers.files.xls_extents import is_sound
+from roadstudy.readers.files.workbooks import EXPORT, OLE, workbook_grids
+from roadstudy.readers.files.zip_names import member_names
 from roadstudy.readers.values.text import clean, shown
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.source import Source
 
-_OLE = b"\xd0\xcf\x11\xe0"
-_EXPORT = "Export the table as CSV or xlsx from the program that made it."
 _REPACK = "Unpack it, or pack it as zip."
 _REFUSED = (
     (rb"\s*%PDF", "a PDF", "Ask for the CSV or Excel export that the report was printed from."),
@@ -37,12 +35,13 @@ _REFUSED = (
     (rb"7z\xbc\xaf", "a 7z archive", _REPACK),
     (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd", "a bzip2, xz or zstd archive", _REPACK),
     (rb"(?s).{257}ustar", "a tar archive", _REPACK),
-    (rb"SQLite format|(?s:....)Standard (Jet|ACE)|(?s:.{8})DUCK", "a database", _EXPORT),
-    (rb"\{\\rtf", "an RTF document", _EXPORT),
-    (rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"', "JSON", _EXPORT),
+    (rb"SQLite format|(?s:....)Standard (Jet|ACE)|(?s:.{8})DUCK", "a database", EXPORT),
+    (rb"\{\\rtf", "an RTF document", EXPORT),
     (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the file itself with `git lfs pull`."),
 )
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error, EOFError, OSError, ValueError, OverflowError)
+_KMZ_DOCUMENT = "doc.kml"
+_KMZ_PART = re.compile(r"doc\.kml$|.*(/|\.(png|jpe?g|gif|bmp|dae|xsl))$", re.IGNORECASE)
 _NOT_DATA = re.compile(r"(^|/)(\.[^./]|~\$|__MACOSX/|thumbs\.db$|desktop\.ini$)|\.toml$|/$", re.IGNORECASE)
 
 
@@ -50,7 +49,8 @@ def open_grids(path: Path, source: Source, note: Callable[[str], None]) -> Itera
     """The sheets of an upload. An archive member that cannot be opened is noted, unless none can."""
     choice = _SheetChoice(source.sheets, note)
     failures, found = [], False
-    for decoder, files in _by_format(File(content, source, note, member) for member, content in _members(path)):
+    unpacked = (File(content, source, note, member) for member, content in _members(path, source, note))
+    for decoder, files in _by_format(unpacked):
         member = files[0].member
         try:
             for grid in _decoded(decoder, files, choice) if decoder else _tables(files[0], choice):
@@ -80,13 +80,13 @@ def _by_format(files: Iterator[File]) -> Iterator[tuple[Decoder | None, list[Fil
     yield from gathered.items()
 
 
-def _members(path: Path) -> Iterator[tuple[str, bytes]]:
+def _members(path: Path, source: Source, note: Callable[[str], None]) -> Iterator[tuple[str, bytes]]:
     """The files in an archive, by name, or the file itself, unpacked and with no name."""
     size = path.stat().st_size
     limits.check_bytes(size)
     if size > limits.ALWAYS_UNPACKED_BYTES:
         _refuse_by_its_start(path)
-    return _Unpacker(size).unpack("", path.read_bytes(), 0)
+    return _Unpacker(size, source.encoding, note).unpack("", path.read_bytes(), 0)
 
 
 def _refuse_by_its_start(path: Path) -> None:
@@ -96,7 +96,7 @@ def _refuse_by_its_start(path: Path) -> None:
     if decoder_of(head):
         return
     _refuse_by_name(head)
-    if not head.startswith((b"PK", b"\x1f\x8b", b"PAR1", _OLE)):
+    if not head.startswith((b"PK", b"\x1f\x8b", b"PAR1", OLE)):
         # Any one-byte code page will do for finding line ends.
         text = decode(head, None if b"\0" in head else "latin-1")[0]
         if not text:
@@ -114,8 +114,11 @@ def _refuse_by_name(content: bytes) -> None:
 class _Unpacker:
     """Counts what all levels of an archive unpack to."""
 
-    def __init__(self, packed: int) -> None:
-        self.packed, self.unpacked, self.count = packed, 0, 0
+    def __init__(self, packed: int, encoding: str | None, note: Callable[[str], None]) -> None:
+        self.packed = packed
+        self.encoding = encoding
+        self.note = note
+        self.unpacked = self.count = 0
 
     def unpack(self, name: str, content: bytes, depth: int) -> Iterator[tuple[str, bytes]]:
         if not content.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
@@ -132,13 +135,13 @@ class _Unpacker:
         if {"[Content_Types].xml", "mimetype", "xl/workbook.xml"} & set(archive.namelist()):
             yield name, content
             return
-        for member in sorted(archive.infolist(), key=lambda member: member.filename):
-            inner = _member_name(member)
+        members = sorted(archive.infolist(), key=lambda member: member.filename)
+        if _KMZ_DOCUMENT in archive.namelist() and all(_KMZ_PART.match(member.filename) for member in members):
+            yield from self.unpack(name, _unzipped(archive, archive.getinfo(_KMZ_DOCUMENT)), depth + 1)
+            return
+        for member, inner in zip(members, member_names(members, self.encoding, self.note), strict=True):
             if not member.is_dir() and not _NOT_DATA.search(inner):
-                limits.check_bytes(member.file_size, shown(inner, 80))
-                with _reading_archive(), archive.open(member) as stream:
-                    unpacked = stream.read(member.file_size + 1)
-                yield from self.unpack(f"{name}/{inner}".lstrip("/"), unpacked, depth + 1)
+                yield from self.unpack(f"{name}/{inner}".lstrip("/"), _unzipped(archive, member), depth + 1)
 
     def _gunzip(self, content: bytes) -> bytes:
         size = 0
@@ -171,10 +174,10 @@ def _reading_archive() -> Iterator[None]:
         raise UnreadableUpload("the archive or workbook is damaged or half-written. Copy or save it again.") from None
 
 
-def _member_name(member: zipfile.ZipInfo) -> str:
-    """Only ever a label, but one that could not lead out of a folder either."""
-    parts = clean(member.filename).replace("\\", "/").split("/")
-    return "/".join(part for part in parts if part.strip(".") and not part.endswith(":")) or "unnamed"
+def _unzipped(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    limits.check_bytes(member.file_size, shown(clean(member.filename), 80))
+    with _reading_archive(), archive.open(member) as stream:
+        return stream.read(member.file_size + 1)
 
 
 class _SheetChoice:
@@ -220,9 +223,9 @@ def _decoded(decoder: Decoder, files: list[File], choice: _SheetChoice) -> list[
 def _tables(file: File, choice: _SheetChoice) -> list[Grid]:
     content, member, source = file.content, file.member, file.source
     _refuse_by_name(content)
-    if content.startswith((_OLE, b"PK\x03\x04")):
-        how = {"format": _workbook_format(content)}
-        grids = workbook_grids(content, lambda sheet, hidden: choice.wants(member, sheet, hidden))
+    if content.startswith((OLE, b"PK\x03\x04")):
+        how = {}
+        grids = workbook_grids(content, partial(choice.wants, member), file.note)
         for grid in grids:
             grid.percentages = partial(_percentages, content)
     elif content.startswith(b"PAR1"):
@@ -233,7 +236,7 @@ def _tables(file: File, choice: _SheetChoice) -> list[Grid]:
         if source.encoding is None and (doubt := encoding_doubt(content, encoding)):
             choice.note(doubt)
         if is_markup(text):
-            grids = [grid for grid in markup_grids(text) if choice.wants(member, grid.sheet)]
+            grids = markup_grids(text, partial(choice.wants, member))
         else:
             grids = [text_grid(text, source.delimiter)] if text and choice.wants(member, "") else []
     for grid in grids:
@@ -244,23 +247,3 @@ def _tables(file: File, choice: _SheetChoice) -> list[Grid]:
 def _percentages(content: bytes) -> set[str] | None:
     with _reading_archive():
         return percentages(content)
-
-
-def _workbook_format(content: bytes) -> str:
-    if content.startswith(_OLE):
-        if "WordDocument".encode("utf-16-le") in content and "Workbook".encode("utf-16-le") not in content:
-            raise UnreadableUpload(f"the file is a Word document, which is not read. {_EXPORT}")
-        if "EncryptedPackage".encode("utf-16-le") in content:
-            raise UnreadableUpload(PASSWORD)
-        if not is_sound(content):
-            raise UnreadableUpload(DAMAGED)
-        return "xls"
-    with _reading_archive():
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        names = set(archive.namelist())
-        if names & {"word/document.xml", "ppt/presentation.xml"}:
-            raise UnreadableUpload(f"the file is a Word or PowerPoint document, which is not read. {_EXPORT}")
-        if "xl/workbook.bin" in names:
-            raise UnreadableUpload("the file is a binary workbook (xlsb), which is not read. Save it as xlsx.")
-        check_zipped_workbook(archive)
-    return "ods" if "content.xml" in names else "xlsx"

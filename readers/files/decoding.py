@@ -15,6 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 1 << 16
+_DECLARATION = re.compile(
+    rb"""\s*<(?:\?xml[^>]*?encoding|.*?meta\s[^>]*?charset)\s*=\s*["']?([\w-]+)""", re.IGNORECASE | re.DOTALL
+)
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c\x1d]")
 
 # The letters beyond ASCII of the languages that each Latin code page serves.
@@ -26,7 +29,11 @@ _ALPHABETS = {
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
     "cp850": _WESTERN,
 }
-_PAGES = (*_ALPHABETS, "cp1256", "cp1251", "cp1253", "cp1255", "cp866", "cp874", "gbk", "cp950", "cp932", "cp949")
+_ASIAN_PAGES = ("cp874", "gbk", "cp950", "cp932", "cp949")
+_PAGES = (*_ALPHABETS, "cp1256", "cp1251", "cp1253", "cp1255", "cp866", *_ASIAN_PAGES)
+_NAME_PAGES = ("cp850", "cp852", "cp857", "cp866", "cp720", "cp737", "cp862", *_ASIAN_PAGES)
+"""Of DOS, in which Windows writes the names in a zip."""
+_ALPHABETS |= {"cp852": _ALPHABETS["cp1250"], "cp857": _ALPHABETS["cp1254"]}
 _CHARDET_NAMES = {"gbk": "gb18030", "cp950": "big5hkscs"}
 # A few words are weak evidence, so the commonest pages have their scores multiplied.
 _HEAD_START = {"cp1252": 2, "cp1256": 3}
@@ -47,12 +54,35 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         text = codecs.getincrementaldecoder(name)().decode(content, final=False)
     except UnicodeError:
         _refuse_binary(content[:_SAMPLE].decode(name, "replace"))
-        name = name if marked or encoding else _code_page(content)
+        name = name if marked or encoding else _declared(content) or _code_page(content)
         text = _with_strays(content) if name.startswith("utf-8") else content.decode(name, "replace")
     # Loggers pad their files with NUL, and DOS ended them with Ctrl-Z.
     text = text.rstrip("\x00\x1a")
     _refuse_binary(text[:_SAMPLE])
     return text.replace("\x00", "\ufffd"), name
+
+
+def _declared(content: bytes) -> str | None:
+    """The code page that XML or HTML names for itself. Text that is sound UTF-8 is that, whatever it says."""
+    found = _DECLARATION.match(content[:4096])
+    try:
+        name = codecs.lookup(found[1].decode()).name if found else "ascii"
+        if name.startswith(("utf", "ascii")) or b"<a>".decode(name) != "<a>":
+            return None
+        content[:_SAMPLE].decode(name, "replace")
+    except (LookupError, ValueError):
+        return None
+    return "cp1252" if name == "iso8859-1" else name  # Those who declare Latin-1 write its Windows superset.
+
+
+def likely_name_page(names: bytes, encoding: str | None) -> str:
+    """Of the names in a zip. `encoding` is that of the members' text, and may not be theirs."""
+    if not re.search("[\ud800-\udfff]", names.decode("utf-8", "surrogateescape")):
+        return "utf-8"
+    words = _foreign_words(names)
+    if encoding and all(_is_spelled(word.decode(encoding, "replace"), encoding) for word in words):
+        return encoding
+    return next(iter(_likely_pages(words, _NAME_PAGES)), "cp437")
 
 
 def rough_text(start: bytes) -> str:
@@ -78,7 +108,9 @@ def _refuse_binary(sample: str) -> None:
 
 def encoding_doubt(content: bytes, name: str) -> str | None:
     """A note if `name`, which `decode` detected, is not the only likely code page."""
-    pages = _likely_pages(_foreign_words(_from_first_high_byte(content))) if name in _PAGES else ()
+    if name not in _PAGES or _declared(content):
+        return None
+    pages = _likely_pages(_foreign_words(_from_first_high_byte(content)))
     if len(pages) < 2 or pages[0] != name:
         return None
     return (
@@ -119,16 +151,16 @@ def _foreign_words(sample: bytes) -> tuple[bytes, ...]:
 
 
 @lru_cache(maxsize=8)
-def _likely_pages(words: tuple[bytes, ...]) -> tuple[str, ...]:
+def _likely_pages(words: tuple[bytes, ...], candidates: tuple[str, ...] = _PAGES) -> tuple[str, ...]:
     """The likeliest code page, then its close rivals that give other letters.
 
     Spelling narrows the field and chardet ranks it: alone, it misses a quarter of small Western files.
     """
-    readings = {page: tuple(word.decode(page, "replace") for word in words) for page in _PAGES}
+    readings = {page: tuple(word.decode(page, "replace") for word in words) for page in candidates}
     sound = {page: sum(_is_spelled(word, page) for word in read) for page, read in readings.items()}
     least = max(0.95 * max(sound.values()), 0.6 * len(words))
     alike: dict[tuple[str, ...], list[str]] = {}
-    for page in _PAGES:
+    for page in candidates:
         if sound[page] >= least:
             alike.setdefault(readings[page], []).append(page)
     if len(alike) < 2:

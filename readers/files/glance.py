@@ -27,10 +27,11 @@ def first_grids(path: Path, source: Source) -> list[Grid]:
 
 
 def first_texts(path: Path, source: Source) -> list[str]:
-    """Each text once, in order. For a GPX track, which is no table, just "gpx"."""
-    if re.search(rb"<(\w+:)?gpx\b", _head(path)[:2000]):
+    """Each text once, in order. For a GPS track, which is no table, just "gpx"."""
+    grids = first_grids(path, source)
+    if grids[0].decoded_for == "floating_car":
         return ["gpx"]
-    cells = (text for grid in first_grids(path, source) for text in grid.values[grid.codes[:_ROWS]].ravel())
+    cells = (text for grid in grids for text in grid.values[grid.codes[:_ROWS]].ravel())
     return list(filter(None, dict.fromkeys(cells)))
 
 

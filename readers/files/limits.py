@@ -15,11 +15,19 @@ MAX_COLUMNS = 4_000
 MAX_CELLS = 100_000_000
 MAX_SHEET_CELLS = 20_000_000
 """Rows times columns of a workbook's sheet, blanks included."""
+ALWAYS_SPANNED_CELLS = 4_000_000
+MAX_SPANNED_PER_FILLED = 50
+"""Over all of a workbook's sheets, once past `ALWAYS_SPANNED_CELLS`."""
 MAX_CELL_CHARACTERS = 32_767
 MAX_LINE_BYTES = MEGABYTE
 MAX_DEPTH = 64
 """Of XML elements, or JSON lists and objects, inside one another."""
+TOO_DEEP = f"the file is nested past the limit of {MAX_DEPTH} levels. Export it as a plain table."
 MAX_XML_ELEMENTS = 10_000_000
+MAX_DECODED_BYTES = 128 * MEGABYTE
+"""Of JSON, NMEA or PDF, whose parsed form takes many times the size."""
+MAX_JSON_TABLES = 1_000
+MAX_FIT_BYTES = 16 * MEGABYTE
 
 
 def check_bytes(size: int, what: str = "the file", most: int = MAX_BYTES) -> None:
@@ -34,7 +42,7 @@ def check_count(count: int, most: int, things: str) -> None:
 
 def check_depth(depth: int) -> None:
     if depth > MAX_DEPTH:
-        raise UnreadableUpload(f"the file is nested past the limit of {MAX_DEPTH} levels. Export it as a plain table.")
+        raise UnreadableUpload(TOO_DEEP)
 
 
 def allowed_expansion(packed: int) -> int:

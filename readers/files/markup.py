@@ -1,10 +1,15 @@
 """Tables in HTML or in Excel 2003 XML, which web applications save under the name .xls."""
 
+import datetime
 import re
+from collections import defaultdict
+from dataclasses import replace
 from html.parser import HTMLParser
 
 from roadstudy.readers.files import limits
+from roadstudy.readers.files.formulas import Cell, without_uncalculated
 from roadstudy.readers.files.grid import Grid, grid_of_rows
+from roadstudy.readers.files.workbooks import Wanted, cell_text
 from roadstudy.readers.values.text import ARABIC_SCRIPT
 from roadstudy.schemas.errors import UnreadableUpload
 
@@ -16,7 +21,7 @@ def is_markup(text: str) -> bool:
     return bool(re.match(r"\s*<[?!a-zA-Z][^>]*>", text[:2000]))
 
 
-def markup_grids(text: str) -> list[Grid]:
+def markup_grids(text: str, wanted: Wanted) -> list[Grid]:
     """One grid for a page, its headings and tables one under another; one for each XML worksheet."""
     parser = _Tables()
     try:
@@ -30,10 +35,10 @@ def markup_grids(text: str) -> list[Grid]:
         raise UnreadableUpload("the file ends inside a table, so it is half-written. Copy or export it again.")
     grids = []
     for name, rows in parser.sheets:
-        if rows:
-            grids.append(grid_of_rows(rows))
-            grids[-1].arabic_script = bool(ARABIC_SCRIPT.search(text))
-            grids[-1].sheet, grids[-1].lengths, grids[-1].typed = name, None, bool(name)
+        if rows and wanted(name, name in parser.hidden):
+            script = bool(ARABIC_SCRIPT.search(text))
+            grid = replace(grid_of_rows(rows), sheet=name, lengths=None, typed=bool(name), arabic_script=script)
+            grids.append(without_uncalculated(grid, parser.uncalculated[name]))
     return grids
 
 
@@ -42,6 +47,10 @@ class _Tables(HTMLParser):
         super().__init__()
         self.sheets: list[tuple[str, list[list[str]]]] = [("", [])]
         self.tables = 0
+        self.hidden: set[str] = set()
+        self.uncalculated: dict[str, list[Cell]] = defaultdict(list)
+        self._awaits_value = False
+        self._data_type = ""
         self._row: list[str] | None = None
         self._cell: int | None = None
         self._spanning: dict[int, tuple[int, str]] = {}
@@ -59,6 +68,10 @@ class _Tables(HTMLParser):
             self._start_row(_whole(given.get("index"), 0))
         elif tag in ("td", "th", "cell") and self._row is not None:
             self._start_cell(self._row, given)
+            self._awaits_value = "formula" in given
+        elif tag == "data" and not self._unseen:
+            self._awaits_value = False
+            self._data_type = given.get("type", "")
         elif tag in _PARAGRAPHS:
             self.tables += tag == "table"
             self._break()
@@ -68,7 +81,7 @@ class _Tables(HTMLParser):
         if tag == self._unseen:
             self._unseen = ""
         elif tag in ("td", "th", "cell"):
-            self._cell = None
+            self._end_cell()
         elif tag in ("tr", "row", "table"):
             self._end_row()
         elif tag in _PARAGRAPHS:
@@ -76,11 +89,26 @@ class _Tables(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         if self._unseen:
+            if self._unseen == "worksheetoptions" and data in ("SheetHidden", "SheetVeryHidden"):
+                self.hidden.add(self.sheets[-1][0])
             return
         if self._row is None:
             self._loose += data
         elif self._cell is not None:
             self._row[self._cell] += data
+
+    def unknown_decl(self, data: str) -> None:
+        if data.startswith("CDATA["):
+            self.handle_data(data.removeprefix("CDATA["))
+
+    def _end_cell(self) -> None:
+        if self._row is not None and self._cell is not None:
+            name, rows = self.sheets[-1]
+            if self._data_type == "DateTime":
+                self._row[self._cell] = _stamp(self._row[self._cell])
+            if self._awaits_value and name:
+                self.uncalculated[name].append((len(rows), self._cell + 1))
+        self._cell, self._data_type = None, ""
 
     def _break(self) -> None:
         self.handle_data(" ")
@@ -120,6 +148,15 @@ class _Tables(HTMLParser):
         if (down := _whole(given.get("rowspan"), 1)) > 1:
             # Negative until the row ends and the cell's text is known.
             self._spanning.update(dict.fromkeys(range(self._cell, end), (-down, "")))
+
+
+def _stamp(text: str) -> str:
+    """As the same cell of a workbook: a time of day stands on the day before the first, and a date at midnight."""
+    try:
+        stamp = datetime.datetime.fromisoformat(text.strip())
+    except ValueError:
+        return text
+    return cell_text(stamp if stamp.time() != datetime.time() else stamp.date())
 
 
 def _whole(text: str | None, default: int) -> int:

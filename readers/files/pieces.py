@@ -20,6 +20,7 @@ from roadstudy.readers.files.decoding import decode
 from roadstudy.readers.files.delimited import text_grid
 from roadstudy.readers.files.grid import Grid, grid_of_rows
 from roadstudy.readers.files.markup import is_markup
+from roadstudy.readers.files.parquet import flat_names, is_extension, plain_values
 from roadstudy.readers.files.workbooks import cell_text
 from roadstudy.readers.values.text import ARABIC_SCRIPT, as_texts, clean, distinct
 from roadstudy.schemas.source import Source
@@ -175,14 +176,16 @@ class _Parquet:
 
         self.path = path
         with pq.ParquetFile(path) as file:
-            self.names = [column.name for column in file.schema_arrow if not pa.types.is_nested(column.type)]
+            self.names = flat_names(file.schema_arrow)
+            self.columns = {name: file.schema_arrow.field(name) for name in self.names}
             self.rows = file.metadata.num_rows
             if self.rows > limits.MAX_EXPANSION * path.stat().st_size:
                 raise NotPlain
             first = next(file.iter_batches(_HEAD_ROWS, columns=self.names), None)
         if first is None:
             raise NotPlain
-        self.head = grid_of_rows([self.names, *zip(*map(_texts, first.columns), strict=True)])
+        columns = [_texts(self._values(first, name)) for name in self.names]
+        self.head = grid_of_rows([self.names, *zip(*columns, strict=True)])
         self.head.typed, self.head.lengths, self.head.how = True, None, {"format": "Parquet"}
 
     def after(self, row: int, columns: Mapping[int, bool], rows: int) -> Iterator[tuple[Grid, bool]]:
@@ -191,13 +194,17 @@ class _Parquet:
         if row != 1:
             raise NotPlain
         done, names = 0, [self.names[index] for index in columns]
-        with pq.ParquetFile(self.path, read_dictionary=names, pre_buffer=False) as file:
+        coded = [name for name in names if not is_extension(self.columns[name])]
+        with pq.ParquetFile(self.path, read_dictionary=coded, pre_buffer=False) as file:
             for batch in file.iter_batches(rows, columns=names):
-                arrays = {index: batch[name].dictionary_encode() for index, name in zip(columns, names, strict=True)}
+                arrays = {index: self._values(batch, self.names[index]).dictionary_encode() for index in columns}
                 grid = _coded(self.head, arrays, len(batch))
                 grid.lines += done + 1
                 done += len(batch)
                 yield grid, done < self.rows
+
+    def _values(self, batch: Any, name: str) -> Any:
+        return plain_values(batch[name], self.columns[name])
 
 
 def _texts(values: Any) -> list[str]:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from roadstudy.readers.files.grid import Grid, grid_of_rows
 from roadstudy.schemas.errors import UnreadableUpload
 
+PLANNED_COURSE = "the file is a planned course, whose times were never driven. Export the recorded activity."
+
 
 class Fix(NamedTuple):
     line: int
@@ -35,6 +37,11 @@ def track_grid(fixes: Sequence[Fix], waypoints: Sequence[Waypoint], what: str, n
     rows = [points[0]._fields[1:], *(point[1:] for point in points)]
     grid = grid_of_rows(rows, [0, *(point.line for point in points)])
     return replace(grid, typed=True, lengths=None, decoded_for="floating_car")
+
+
+def note_points_without_position(count: int, note: Callable[[str], None]) -> None:
+    if count:
+        note(f"points at which the receiver had no position were left out ({count:,})")
 
 
 def as_utc(time: str) -> str:

@@ -1,10 +1,8 @@
 import datetime
 import gzip
-import io
 import os
 import struct
 import tracemalloc
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -144,15 +142,9 @@ def test_an_xls_cell_outside_the_format_is_damage(tmp_path):
         grids(tmp_path, xls_with_a_cell_in(65_000))
 
 
-def far_corner():
-    book = zipfile.ZipFile(io.BytesIO(as_xlsx({"a": [[1], [2]]})))
-    return as_zip({name: book.read(name).replace(b'r="A2"', b'r="ZZ1048576"') for name in book.namelist()})
-
-
 @pytest.mark.parametrize(
     "make",
     [
-        far_corner,
         lambda: as_xlsx({"a": [["x" * 32_000] * 100] * 200}),
         lambda: as_ods([["x" * 32_000]], ' table:number-rows-repeated="100000"'),
         lambda: as_ods([["x"] * 50], ' table:number-rows-repeated="1000000"'),

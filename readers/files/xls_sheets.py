@@ -1,40 +1,54 @@
-"""Measuring an xls workbook before it is opened, as `extents` does the others.
+"""Looking through an xls workbook before it is opened: how far it reaches, and what its formulas hold.
 
 One damaged byte can put a cell in column 65,000. The layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 """
 
 import struct
+from collections.abc import Callable
 
 import numpy as np
 
 from roadstudy.readers.files import limits
+from roadstudy.readers.files.extents import Extent, check_extents
 
 _CELL_RECORDS = frozenset((0x0006, 0x00BD, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E))
 _DIMENSIONS, _SHARED_STRINGS = 0x0200, 0x00FC
+_FORMULA, _NUMBER_RUN = 0x0006, 0x00BD
+_START, _WORKSHEET = 0x0809, 0x0010
+_NO_RESULTS = {bytes(8), b"\x03\0\0\0\0\0\xff\xff"}
+"""Zero, and the empty text."""
 _MINI_STREAM_BYTES, _MINI_SECTOR_BYTES = 4096, 64
 _RECORD = struct.Struct("<4H")
 
 
-def is_sound(content: bytes) -> bool:
-    """Whether every cell lies where the format allows. A file without a workbook in it is left to the reader."""
-    try:
-        stream = _workbook_stream(content) + bytes(16)
-    except (struct.error, ValueError, IndexError):
-        return False
-    at, end, unpack = 0, len(stream) - 16, _RECORD.unpack_from
+def check_xls(content: bytes, note: Callable[[str], None]) -> None:
+    """A cell outside the format raises `ValueError`. A file without a workbook in it is left to the reader."""
+    stream = _workbook_stream(content) + bytes(24)
+    extents = [Extent("")]
+    results: set[bytes] = set()
+    at, end, unpack = 0, len(stream) - 24, _RECORD.unpack_from
     while at < end:
-        record, length, _, column = unpack(stream, at)
+        record, length, row, column = unpack(stream, at)
         if record in _CELL_RECORDS:
-            if column > 255:
-                return False
+            # A run of numbers takes six bytes for each.
+            count = max(1, length // 6 - 1) if record == _NUMBER_RUN else 1
+            if column + count > 256:
+                raise ValueError("a cell past the last column")
+            extents[-1].reach(row + 1, column + count, count)
+            if record == _FORMULA:
+                results.add(stream[at + 10 : at + 18])
+        elif record == _START and column == _WORKSHEET:
+            extents.append(Extent(f"number {len(extents)}"))
         elif record == _DIMENSIONS and length == 14:
             first_row, rows, first_column, columns = struct.unpack_from("<2I2H", stream, at + 4)
             if first_row > rows or rows * columns > limits.MAX_SHEET_CELLS or first_column > max(columns, 255):
-                return False
+                raise ValueError("impossible dimensions")
         elif record == _SHARED_STRINGS and struct.unpack_from("<I", stream, at + 8)[0] > end:
-            return False
+            raise ValueError("more texts than bytes")
         at += 4 + length
-    return True
+    check_extents(extents)
+    if results and results <= _NO_RESULTS:
+        note("all its formulas hold 0 or nothing; if they were never calculated, open it in a spreadsheet and save it")
 
 
 def _workbook_stream(content: bytes) -> bytes:
