@@ -162,7 +162,8 @@ _YEAR_FIGURES = (
     YEAR,
     Column("days_counted", "int", "Days with any count", minimum=0),
     Column("days_complete", "int", "Days that enter the averages", minimum=0),
-    _figure("adt", "Mean of the complete days", "veh/day"),
+    _figure("adt", "Average daily traffic, by `adt_method`", "veh/day"),
+    Column("adt_method", "text", "complete_days, or hours_of_day if parts of days make up 24 hours", nullable=True),
     _figure("adt_weekday", "The same without weekends and holidays", "veh/day"),
     _figure("adt_weekend", "The same for weekend days", "veh/day"),
     _figure("aadt", "Annual average daily traffic, by `aadt_method`", "veh/day"),
@@ -215,9 +216,9 @@ HOUR_PROFILES = Table(
 
 PART_DAY_HOURS = Table(
     "_part_day_hours",
-    "A complete hour of a direction that has no complete day in that month: what a 12-hour count is expanded from",
+    "The fully observed intervals of an hour, for a direction that has no complete day in that month",
     VOLUME_HOURLY.key,
-    VOLUME_HOURLY.columns[:5],
+    VOLUME_HOURLY.columns[:6],
     month_of="hour",
 )
 

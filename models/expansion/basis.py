@@ -18,7 +18,7 @@ from roadstudy.models.expansion.methods import Donors, Estimates, factored_mean,
 from roadstudy.models.expansion.panel import Panel
 from roadstudy.models.expansion.stations import Stations
 from roadstudy.schemas.expansion import ExpansionSettings
-from roadstudy.transforms.screening.arrays import Array, divide
+from roadstudy.transforms.screening.arrays import Array, divide, group_medians, quantile
 
 AGENCY, STANDARD = "agency_factors", "month_weekday"
 
@@ -42,6 +42,17 @@ class Basis:
     @cached_property
     def axle_factors(self) -> Array:
         return vehicles_per_axle(self.panel, self.read("class_daily"), self.rules.axles_per_vehicle)
+
+    def vehicles_per_pair(self, counted_in: "Basis") -> Array:
+        """For each of its rows whose counter reports axle pairs: twice the vehicles per axle, or NaN. Else 1."""
+        facts, stations = counted_in.panel.facts, self.stations
+        own = self.axle_factors[stations.rows]
+        by_group = np.append(group_medians(own, stations.group_number, len(stations.groups)), np.nan)
+        factor = counted_in.agency.single(facts, "axle")
+        for fallback in (by_group[numbers_in(stations.groups, facts)], quantile(own)):
+            factor = np.where(np.isnan(factor), fallback, factor)
+        # A published factor above a half is already doubled.
+        return np.where(counted_in.panel.counts_axle_pairs, np.where(factor > 0.5, factor, 2 * factor), 1)
 
     @cached_property
     def heavy_share(self) -> Array:

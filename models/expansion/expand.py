@@ -8,7 +8,7 @@ from roadstudy.models.expansion.basis import AGENCY, STANDARD, Basis
 from roadstudy.models.expansion.counts import ShortCounts, numbers_in
 from roadstudy.models.expansion.methods import Estimates
 from roadstudy.transforms.runs import seconds
-from roadstudy.transforms.screening.arrays import HOUR, Array, group_medians, group_sums, quantile
+from roadstudy.transforms.screening.arrays import HOUR, Array, group_sums
 
 FIGURES = ["aadt", "aadt_low", "aadt_high"]
 _FEW_ROADS = 5
@@ -33,13 +33,15 @@ class Expansion:
             counts, length = self._gather(wanted)
             if len(counts):
                 self._expand(counts, length)
-                self._correct_for_axles()
         result = pd.DataFrame(self._figures.round(1), columns=FIGURES)
         return result.assign(aadt_method=pd.array(self._method, dtype="str"), note=pd.array(self._note, dtype="str"))
 
     def _gather(self, wanted: Array) -> tuple[ShortCounts, Array]:
         """Complete days, or for a direction without any its complete hours; and each count's length in days."""
         complete = wanted[:, None] & ~np.isnan(self._panel.volumes)
+        complete &= ~(
+            self._panel.holiday & ((complete.sum(axis=1) < 30) & (complete & ~self._panel.holiday).any(axis=1))[:, None]
+        )
         row, day = np.nonzero(complete)
         whole = (row, day, self._panel.volumes[row, day].astype(float), np.ones(len(row)))
         *part, hour_error = self._part_days(wanted & ~complete.any(axis=1))
@@ -55,7 +57,8 @@ class Expansion:
     def _part_days(self, wanted: Array) -> tuple[Array, Array, Array, Array, Array]:
         """Row, day, vehicles and share of each part day; and the error of the shares for each row of the panel."""
         panel, least = self._panel, self._current.rules.min_hours
-        row, day, hours = panel.locate(self._current.read("part_day_hours"), "hour")
+        hours = self._current.read("part_day_hours")
+        row, day, hours = panel.locate(hours[hours["coverage"] >= 0.95], "hour")
         enough = wanted & (np.bincount(row, minlength=len(wanted)) >= least)
         self._note[wanted & ~enough] = f"no AADT: under {least} complete hours"
         kept, error = enough[row], np.zeros(len(wanted))
@@ -126,21 +129,3 @@ class Expansion:
         if self._current.agency or self._current.rules.method == AGENCY:
             return "no AADT: raw/factors has no factor for this site, year, month and weekday"
         return "no AADT: too few days, and no continuous station in this year or the one before, nor raw/factors"
-
-    def _correct_for_axles(self) -> None:
-        """Axle pairs times twice the vehicles per axle. A published factor above a half is already doubled."""
-        facts, source = self._panel.facts, self._source
-        rows = np.flatnonzero(facts["axle_pairs"].fillna(False).to_numpy(bool) & ~np.isnan(self._figures[:, 0]))
-        if not len(rows):
-            return
-        stations, facts = source.stations, facts.iloc[rows]
-        own = source.axle_factors[stations.rows]
-        by_group = np.append(group_medians(own, stations.group_number, len(stations.groups)), np.nan)
-        factor = self._current.agency.single(facts, "axle")
-        for fallback in (by_group[numbers_in(stations.groups, facts)], quantile(own)):
-            factor = np.where(np.isnan(factor), fallback, factor)
-        self._figures[rows] *= np.where(factor > 0.5, factor, 2 * factor)[:, None]
-        self._note[rows] += "; axle pairs were corrected to vehicles"
-        lacking = rows[np.isnan(factor)]
-        self._method[lacking] = None
-        self._note[lacking] = "no AADT: axle pairs need an axle factor, from a station with classes or from raw/factors"

@@ -11,7 +11,7 @@ from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL, HEAVY_CLASSES, NON_MOTOR_CLASSES, UNCLASSIFIED, UNKNOWN
 from roadstudy.transforms.runs import run_starts, spread
 from roadstudy.transforms.screening.arrays import Array
-from roadstudy.transforms.volume.day_types import is_day_off
+from roadstudy.transforms.volume.day_types import is_day_off, is_holiday
 
 PLACE = ["site_id", "direction"]
 CELLS = 12 * 7
@@ -32,10 +32,12 @@ class Panel:
         self.cell = (year_and_month(self.days, settings.calendar)[1] - 1) * 7 + weekday(self.days)
         """Each day's place among the months by weekdays."""
         self.day_off = is_day_off(self.days, settings)
+        self.holiday = is_holiday(self.days, settings)
         self.measured = measured[measured["year"] == year].reset_index(drop=True)
         self.facts = self.measured[PLACE].merge(sites, on="site_id", how="left")
         self.facts["road"] = self.facts["road"].fillna(self.facts["site_id"])
         self.is_total = (self.measured["direction"] == ALL).to_numpy()
+        self.counts_axle_pairs = self.facts["axle_pairs"].fillna(False).to_numpy(bool)
 
     @cached_property
     def volumes(self) -> Array:

@@ -12,7 +12,7 @@ from roadstudy.models.expansion.basis import Basis
 from roadstudy.models.expansion.expand import Expansion
 from roadstudy.models.expansion.panel import PLACE, Panel
 from roadstudy.models.expansion.stations import may_be_station
-from roadstudy.models.expansion.summary import summarise
+from roadstudy.models.expansion.summary import correct_for_axles, summarise
 from roadstudy.schemas.frames import stack
 from roadstudy.schemas.settings import Settings
 from roadstudy.transforms.screening.arrays import Array
@@ -34,10 +34,14 @@ def expand_years(*, settings: Settings, **readers: Callable[[], pd.DataFrame]) -
     basis = lru_cache(maxsize=2)(years.basis)
     for year in years.to_compute:
         current = source = basis(year)
-        if current.panel.measured["aadt"].isna().any():
+        has_pairs = current.panel.counts_axle_pairs.any()
+        if has_pairs or current.panel.measured["aadt"].isna().any():
             source = _lender(current, years.possible_stations(year - 1), partial(basis, year - 1))
         expanded = Expansion(current, source).run()
-        summaries.append(summarise(current.panel, expanded, years.read("quality_flags")))
+        summary = summarise(current.panel, expanded, years.read("quality_flags"))
+        if has_pairs:
+            summary = correct_for_axles(summary, current.panel.counts_axle_pairs, source.vehicles_per_pair(current))
+        summaries.append(summary)
     return {"volume_summary": stack(summaries)}
 
 

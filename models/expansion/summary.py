@@ -7,6 +7,9 @@ from roadstudy.models.expansion.expand import FIGURES
 from roadstudy.models.expansion.panel import PLACE, Panel
 from roadstudy.schemas.vocabulary import ALL, BOTH, COMPASS, UNKNOWN
 from roadstudy.transforms.notes import notes_where
+from roadstudy.transforms.screening.arrays import Array
+
+_IN_VEHICLES = [*FIGURES, "aadt_simple", "aadt_fhwa", "aadt_aashto", "aaht", "maht", "dhv"]
 
 
 def summarise(panel: Panel, expanded: pd.DataFrame, flags: pd.DataFrame) -> pd.DataFrame:
@@ -25,6 +28,20 @@ def summarise(panel: Panel, expanded: pd.DataFrame, flags: pd.DataFrame) -> pd.D
     return measured.assign(
         **figures.drop(columns="note"), aaht=aadt / 24, k_factor=measured["dhv"] / aadt.where(aadt > 0), note=notes
     )
+
+
+def correct_for_axles(summary: pd.DataFrame, counts_pairs: Array, vehicles_per_pair: Array) -> pd.DataFrame:
+    """Measured or expanded, an AADT is in vehicles. The design hour goes with it, so that K stays their ratio."""
+    corrected = summary[_IN_VEHICLES].mul(vehicles_per_pair, axis=0)
+    concerned = summary["aadt"].notna() & counts_pairs
+    lacking = concerned & corrected["aadt"].isna()
+    notes = notes_where(
+        summary.index,
+        (summary["note"].notna(), summary["note"]),
+        (concerned & ~lacking, "axle pairs were corrected to vehicles, except in the ADT"),
+        (lacking, "no AADT: axle pairs need an axle factor, from a station with classes or from raw/factors"),
+    )
+    return summary.assign(**corrected, aadt_method=summary["aadt_method"].mask(lacking), note=notes)
 
 
 def _from_parts(panel: Panel, figures: pd.DataFrame) -> pd.DataFrame:

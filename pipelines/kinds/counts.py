@@ -67,7 +67,7 @@ STEPS = (
             COUNTS.name: (*_INTERVALS, "class_label", "occupancy", "speed_kmh"),
             _ASIDE.name: (*COUNTS.key, "class_label", "vehicles", "standing", "reason"),
         },
-        version=2,
+        version=3,
     ),
     Step(
         "month_end_peaks",
@@ -85,11 +85,12 @@ STEPS = (
         "transforms.volume.years:summarise",
         (volume.VOLUME_DAILY,),
         (volume.VOLUME_MEASURED,),
-        lookups=(volume.MONTH_FIGURES, volume.TOP_HOURS),
+        lookups=(volume.PART_DAY_HOURS, volume.MONTH_FIGURES, volume.TOP_HOURS),
         settings=("calendar", *DAYS_OFF, "volume"),
         grain="year",
         by_site=True,
         columns={volume.VOLUME_DAILY.name: (*volume.VOLUME_DAILY.key, "complete", "vehicles_filled")},
+        version=2,
     ),
     Step(
         "class_mix",

@@ -12,7 +12,7 @@ KIND = Kind(
     (AGENCY_FACTORS,),
     field_sheets={"factors.csv": "factor_group,year,kind,month,weekday,hour,factor,convention\n"},
     settings=("timezone", "calendar", "units", "weekend"),
-    version=2,
+    version=3,
 )
 
 _OF_STATIONS = (volume.VOLUME_DAILY, volume.CLASS_DAILY, volume.HOUR_PROFILES, DAY_HOURS)
@@ -48,7 +48,7 @@ STEPS = (
         preceding=(volume.VOLUME_MEASURED, *_OF_STATIONS, ACCURACY),
         columns=_COLUMNS,
         on_demand=True,
-        version=3,
+        version=4,
     ),
     Step(
         "growth",

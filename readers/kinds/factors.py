@@ -13,6 +13,7 @@ from roadstudy.readers.apply.unfolding import unfold
 from roadstudy.readers.contract import Reading, Upload
 from roadstudy.readers.draft.plain import Form, Proposal
 from roadstudy.readers.intake import Intake
+from roadstudy.readers.kinds.factor_checks import refuse_impossible
 from roadstudy.readers.kinds.plain import read_forms, table_columns
 from roadstudy.readers.recipes.layout import Layout
 from roadstudy.readers.recipes.plan import Value
@@ -37,8 +38,6 @@ _BY_PERIOD = keys(
     "month, monthly, seasonal, weekday, day of week, daily, month_weekday, combined, hour, hourly, hour of day, flat"
 )
 _WEEKEND = keys("weekend, weekends, آخر هفته")
-_PLAUSIBLE = (0.1, 10)
-_PLAUSIBLE_HOUR = (1, 10_000)
 
 
 def _month_named(text: str, jalali: bool) -> int | None:
@@ -93,7 +92,9 @@ def _build(intake: Intake, blocks: Sequence[Block]) -> None:
         if "weekday" in rows.labels:
             rows = _for_each_weekday(rows, intake.upload.settings.weekend)
         rows.drop(rows.blank("factor") & bool(rows.labels))
-        rows.add(AGENCY_FACTORS, **table_columns(rows, AGENCY_FACTORS, _columns(rows)))
+        columns = _columns(rows)
+        refuse_impossible(rows, pd.DataFrame(columns))
+        rows.add(AGENCY_FACTORS, **table_columns(rows, AGENCY_FACTORS, columns))
 
 
 def _for_each_weekday(rows: Rows, weekend: Collection[str]) -> Rows:
@@ -125,11 +126,6 @@ def _columns(rows: Rows) -> dict[str, Any]:
         rows.value("factor"),
         rows.value("year"),
     )
-    multiplier = np.where(convention == "divide", 1 / np.where(factor > 0, factor, np.nan), factor)
-    low, high = (np.where(kind == "hour", *limits) for limits in zip(_PLAUSIBLE_HOUR, _PLAUSIBLE, strict=True))
-    high = np.where(kind == "axle", 1, high)
-    reason = "not a plausible factor; write a ratio such as 1.08, not a percentage, and check multiply or divide"
-    rows.refuse((multiplier < low) | (multiplier > high), "factor", reason)
     rows.refuse(np.abs(year - (1400 if jalali else 2020)) > 150, "year", f"not a {rows.settings.calendar} year")
 
     weekday = np.array([*WEEKDAYS, None], object)[np.nan_to_num(day, nan=7).astype(int)]

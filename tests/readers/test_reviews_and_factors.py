@@ -85,6 +85,27 @@ def test_the_kind_of_a_factor_follows_from_its_columns(read):
     assert refused["line"].tolist() == [8, 9, 10, 11]
 
 
+@pytest.mark.parametrize(
+    ("column", "values", "convention", "refusals"),
+    [
+        ("weekday", [7.727], "multiply", 1),
+        ("weekday", [7.0, 7.7, 6.6, 7.0, 5.7, 6.5, 9.5], "multiply", 7),
+        ("weekday", [0.14, 0.13, 0.15, 0.14, 0.17, 0.15, 0.11], "divide", 7),
+        ("weekday", [0.8, 0.8, 0.8, 0.8, 0.8, 2, 5], "multiply", 0),  # an industrial road
+        ("month", [1 / 8] * 12, "divide", 12),
+        ("month", [0.9] * 12, "multiply", 0),
+        ("hour", [0.5, 0.4, 0.3], "divide", 3),
+        ("hour", [0.02] * 24, "divide", 24),
+        ("hour", [24] * 24, "multiply", 0),
+    ],
+)
+def test_factors_that_cannot_be_right_together_are_refused(read, column, values, convention, refusals):
+    periods = {"weekday": WEEKDAYS, "month": range(1, 13), "hour": range(24)}[column]
+    lines = [f"{period},{value},{convention}\n" for period, value in zip(periods, values, strict=False)]
+    table, refused = read(factors, f"{column},factor,convention\n,0.95,multiply\n" + "".join(lines))
+    assert (len(table), len(refused)) == (1 + len(values) - refusals, refusals)
+
+
 def test_months_across(read):
     table, _ = read(
         factors, "Group,Day of week,Convention,Jan,Feb,March\nU1,Mon,divide,0.9,,1.0\nU1,Tue,divide,0.91,0.95,1.01\n"

@@ -6,27 +6,18 @@ import pandas as pd
 from roadstudy.schemas.calendars import month_start, weekday
 from roadstudy.schemas.ordering import Integers
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.volume import HOUR_PROFILES, MONTH_FIGURES, PART_DAY_HOURS, TOP_HOURS
+from roadstudy.schemas.volume import HOUR_PROFILES, MONTH_FIGURES, TOP_HOURS
 from roadstudy.transforms.runs import highest, local_times, utc_times
 from roadstudy.transforms.volume.day_types import is_day_off
 from roadstudy.transforms.volume.days import hour_of_day, is_true_length
 from roadstudy.transforms.volume.streams import Floats, Slots, Streams
 
 
-def month_figures(
-    hours: Slots, heavier_share: Floats, daily: pd.DataFrame, streams: Streams, settings: Settings
-) -> dict[str, pd.DataFrame]:
+def month_figures(hours: Slots, heavier_share: Floats, streams: Streams, settings: Settings) -> dict[str, pd.DataFrame]:
     """`hours` are sorted by stream and time."""
     whole = is_true_length(hours, settings.volume.complete_coverage)
     hours, heavier_share = hours.take(whole), heavier_share[whole]
     volume, day, hour = hours.sound / np.minimum(hours.share, 1), local_times(hours.local), hour_of_day(hours)
-    complete_days = daily[daily["complete"]].rename(columns={"date": "start_local"})
-    has_day = np.isin(np.arange(len(streams)), streams.of(complete_days))
-
-    def listed(rows: Integers) -> pd.DataFrame:
-        times = {"hour": local_times(hours.local[rows]), "hour_utc": utc_times(hours.utc[rows])}
-        return streams.frame(hours.stream[rows], **times, vehicles=hours.sound[rows])
-
     top = highest(hours.stream, hours.sound, settings.volume.design_hour_rank)
     counted = np.bincount(hours.stream, minlength=len(streams))
     present = np.flatnonzero(counted)
@@ -37,8 +28,13 @@ def month_figures(
     means, sizes = _cell_means(hours.stream * 48 + day_off * 24 + hour, volume, len(streams) * 48)
     cells = np.flatnonzero(sizes)
     return {
-        TOP_HOURS.name: listed(top).assign(d_factor=heavier_share[top]),
-        PART_DAY_HOURS.name: listed(np.flatnonzero(~has_day[hours.stream])),
+        TOP_HOURS.name: streams.frame(
+            hours.stream[top],
+            hour=local_times(hours.local[top]),
+            hour_utc=utc_times(hours.utc[top]),
+            vehicles=hours.sound[top],
+            d_factor=heavier_share[top],
+        ),
         MONTH_FIGURES.name: streams.frame(
             present, month_start=streams.month_start(present), hours_complete=counted[present], madt_fhwa=madt[present]
         ),

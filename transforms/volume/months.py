@@ -5,13 +5,21 @@ import pandas as pd
 
 from roadstudy.schemas.calendars import HOUR_S, is_last_of_month
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.volume import CLASS_DAILY, DETECTOR_INTERVALS, PEAK_HOURS, VOLUME_DAILY, VOLUME_HOURLY
+from roadstudy.schemas.volume import (
+    CLASS_DAILY,
+    DETECTOR_INTERVALS,
+    PART_DAY_HOURS,
+    PEAK_HOURS,
+    VOLUME_DAILY,
+    VOLUME_HOURLY,
+)
 from roadstudy.transforms.runs import local_times, utc_times
 from roadstudy.transforms.volume.classes import class_daily
 from roadstudy.transforms.volume.days import coverage, daily_volumes, is_complete
 from roadstudy.transforms.volume.detectors import detector_intervals
 from roadstudy.transforms.volume.intervals import across_lanes, lane_intervals, motor_rows
 from roadstudy.transforms.volume.month_figures import month_figures
+from roadstudy.transforms.volume.part_days import part_day_hours
 from roadstudy.transforms.volume.peaks import peak_hours
 from roadstudy.transforms.volume.streams import Floats, Slots, Streams, same_time, site_totals
 
@@ -52,8 +60,9 @@ def volumes(
         VOLUME_DAILY.name: daily,
         PEAK_HOURS.name: peaks[~is_last_of_month(peaks["date"], settings.calendar)],
         DETECTOR_INTERVALS.name: detector_intervals(counts, streams, exclusions, sites, settings),
+        PART_DAY_HOURS.name: part_day_hours(intervals, daily, streams, threshold),
         **classes,
-        **month_figures(hours, heavier_share, daily, streams, settings),
+        **month_figures(hours, heavier_share, streams, settings),
     }
 
 

@@ -13,14 +13,20 @@ from roadstudy.schemas.volume import VOLUME_MEASURED
 from roadstudy.transforms.notes import notes_where
 from roadstudy.transforms.runs import Groups, highest
 from roadstudy.transforms.volume.day_types import is_day_off, is_weekend
+from roadstudy.transforms.volume.part_days import pieced_day
 
 _KEY = list(VOLUME_MEASURED.key)
+_HOURS_OF_DAY = "hours_of_day"
 
 
 def summarise(
-    volume_daily: pd.DataFrame, month_figures: pd.DataFrame, top_hours: pd.DataFrame, settings: Settings
+    volume_daily: pd.DataFrame,
+    part_day_hours: pd.DataFrame,
+    month_figures: pd.DataFrame,
+    top_hours: pd.DataFrame,
+    settings: Settings,
 ) -> dict[str, pd.DataFrame]:
-    summary = _from_days(volume_daily, settings)
+    summary = _with_part_days(_from_days(volume_daily, settings), part_day_hours, settings)
     for more in (_from_months(month_figures, settings), _design_hours(top_hours, settings)):
         summary = summary.merge(more.astype({"site_id": "str", "direction": "str"}), on=_KEY, how="left")
 
@@ -37,7 +43,8 @@ def summarise(
     summary["k_factor"] = summary["dhv"] / summary["aadt"].where(summary["aadt"] > 0)
     summary["note"] = notes_where(
         summary.index,
-        (summary["days_complete"] == 0, "no ADT: no complete day"),
+        (summary["adt"].isna(), "no ADT: no complete day"),
+        (summary["adt_method"] == _HOURS_OF_DAY, "no complete day: ADT is made up of 24 hours from parts of days"),
         (few_hours, f"no MAHT or DHV: under {share:.0%} of the year's hours are complete"),
     )
     return {VOLUME_MEASURED.name: summary}
@@ -69,6 +76,7 @@ def _from_days(daily: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         days_counted=groups.sizes,
         days_complete=days,
         adt=adt,
+        adt_method=pd.Series("complete_days", index=keys.index).where(days > 0),
         adt_weekday=mean_of(~is_day_off(date, settings)),
         adt_weekend=mean_of(weekend),
         aadt_simple=np.where(days == days_in_year(keys["year"], settings.calendar), adt, np.nan),
@@ -76,6 +84,24 @@ def _from_days(daily: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         .reshape(-1, 84)
         .mean(axis=1),
     )
+
+
+def _with_part_days(summary: pd.DataFrame, hours: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """A count from noon to noon has no complete day, but it has every hour of one."""
+    if hours.empty:
+        return summary
+    keys, groups, _ = _by_year(hours, "hour", settings)
+    kinds_of_day = {
+        "adt": np.ones(len(hours), bool),
+        "adt_weekday": ~is_day_off(hours["hour"], settings),
+        "adt_weekend": is_weekend(hours["hour"], settings),
+    }
+    pieced = keys.astype({"site_id": "str", "direction": "str"})
+    for name, chosen in kinds_of_day.items():
+        pieced[name] = pieced_day(hours[chosen], groups.ids()[chosen], len(keys), settings.volume.complete_coverage)
+    pieced = summary[_KEY].merge(pieced.assign(adt_method=_HOURS_OF_DAY), on=_KEY, how="left")
+    wanted = summary["adt"].isna() & pieced["adt"].notna()
+    return summary.assign(**{name: summary[name].mask(wanted, pieced[name]) for name in (*kinds_of_day, "adt_method")})
 
 
 def _from_months(months: pd.DataFrame, settings: Settings) -> pd.DataFrame:

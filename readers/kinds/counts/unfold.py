@@ -31,7 +31,7 @@ def unfold_counts(body: Body) -> Cells:
     plan = body.plan
     times = timing.read_row_times(body) if body.timed else None
     timing.read_lengths(body, times)
-    _read_flags(body)
+    unobserved = _read_flags(body)
     columns = body.columns(*COUNTED)
     codes = body.block.codes[:, columns]
     values, reasons = body.numbers(plan.values[columns[0]].name, codes, plan.headers[columns[0]])
@@ -67,6 +67,10 @@ def unfold_counts(body: Body) -> Cells:
         cells["low"], cells["high"] = bin_edges(body, headings, values, cells["speed"])
         cells.refuse(np.isnan(cells["low"]) & ("speed_bin" in body), "not a range of speeds")
     refuse_cells(body, cells, codes, reasons.ravel())
+    if unobserved.any():
+        # A publisher's estimate for such a row is kept, flagged. Zeros throughout stand for no estimate.
+        empty = np.repeat(unobserved & ~(values > 0).any(axis=1), len(columns))
+        cells.refuse(empty, "0% observed, so the zero is no count", text=body.texts(codes, empty))
     if (unread := ~(cells["value"] >= 0)).any():
         blank, negative = (body.words.code(reason) for reason in (MISSING, "negative"))
         refuse_cells(body, cells, codes, np.where(unread, np.where(cells["value"] < 0, negative, blank), 0))
@@ -145,13 +149,17 @@ def _used_columns(body: Body, columns: list[int], codes: Array, values: Array) -
     return used if body.plan.recipe.values else np.asarray(used & ~_subtotal_columns(body, columns, values))
 
 
-def _read_flags(body: Body) -> None:
+def _read_flags(body: Body) -> Array:
+    """Flags the rows, and returns which of them the file marks as wholly unobserved."""
+    unobserved = np.zeros(len(body.base), bool)
     if "percent_observed" in body:
         share = body.numbers("percent_observed", body.codes("percent_observed"), "% observed")[0]
         body.base.flag(share < (1 if np.nanmax(share, initial=0) == 1 else 100), IMPUTED)
+        unobserved = share == 0
     for name, flag in (("imputed", IMPUTED), ("restricted", RESTRICTED)):
         if name in body:
             body.base.flag(body.grid.test(body.codes(name), _says_yes), flag)
+    return unobserved
 
 
 def _says_yes(text: str) -> bool:

@@ -17,10 +17,13 @@ PUBLISHED = [
 ]
 
 
+def factor_rows(published):
+    names = ["site_id", "factor_group", "kind", "year", "month", "weekday", "hour", "factor", "convention"]
+    return pd.DataFrame(published, columns=names).assign(applies_to=lambda rows: rows.index.astype("str"))
+
+
 @pytest.fixture(scope="module")
 def tables():
-    names = ["site_id", "factor_group", "kind", "year", "month", "weekday", "hour", "factor", "convention"]
-    published = pd.DataFrame(PUBLISHED, columns=names).assign(applies_to=lambda rows: rows.index.astype("str"))
     tuesday = {
         site: counts(site, "2023-05-09", 1, minutes=1440).assign(vehicles=1000.0) for site in ("rural", "own", "pairs")
     }
@@ -32,7 +35,7 @@ def tables():
         twelve[during(twelve, "2023-05-10 07:00", "2023-05-10 19:00")],
     ]
     sites = pd.DataFrame({"site_id": ["rural", "pairs"], "factor_group": ["rural", None], "axle_pairs": [False, True]})
-    return run(frames, ["aadt_current"], agency_factors=published, sites=sites)
+    return run(frames, ["aadt_current"], agency_factors=factor_rows(PUBLISHED), sites=sites)
 
 
 @pytest.mark.parametrize(
@@ -60,3 +63,14 @@ def test_a_month_without_a_factor_says_so(tables):
 def test_growth_compounds(tables):
     found = tables["aadt_current"].query("site_id == 'own'").iloc[0]
     assert (found["year"], found["aadt"]) == (2025, pytest.approx(959 * 1.02 * 1.03))
+
+
+@pytest.mark.parametrize(("published", "expected"), [(PUBLISHED[7:8], 2400 * 0.9), (PUBLISHED[:1], float("nan"))])
+def test_a_measured_aadt_of_axle_pairs_is_corrected_or_withheld(published, expected):
+    year = counts("pairs", "2023-01-01", 365).assign(vehicles=100.0)
+    sites = pd.DataFrame({"site_id": ["pairs"], "axle_pairs": [True]})
+    settings = {"screening": {"enabled": False}}
+    found = run([year], ["volume_summary"], settings=settings, agency_factors=factor_rows(published), sites=sites)
+    for row in found["volume_summary"].itertuples():
+        assert (row.aadt, row.aadt_fhwa, row.dhv * 24, row.adt) == pytest.approx([*[expected] * 3, 2400], nan_ok=True)
+        assert "axle pairs" in row.note

@@ -49,6 +49,12 @@ FILES = {
     + "".join(f"lost,N,2024-05-14 {h:02d}:00,{v},{'' if h > 11 else v // 2}\n" for h, v in enumerate(DAY)),
     "loop": "site_id,direction,start,vehicles,occupancy,speed_kmh\n"
     "loop,N,2024-05-14 08:00,300,0.14,60\nloop,N,2024-05-14 08:15,200,,80\n",
+    "noon": HEADER
+    + hourly(DAY[12:] + DAY[:12], "noon,N", "2024-05-31 12:00")
+    + hourly([2 * v for v in DAY[12:] + DAY[:12]], "noon,S", "2024-05-31 12:00")
+    + hourly(DAY[12:] + DAY[:10], "short,N", "2024-05-13 12:00"),
+    "quarter_past": sheet([v for v in DAY * 2 for _ in range(4)][49:145], "2024-05-13 12:15", place="past,N"),
+    "one_lane": LANES + hourly(DAY * 2, "one_lane,N,1") + hourly(DAY[:2], "one_lane,N,2"),
     "week": HEADER
     + "".join(hourly([v * k for v in DAY], "week,N", f"2024-05-{13 + n}") for n, k in enumerate([2, 2, 3, 2, 2, 1, 1])),
 }
@@ -92,6 +98,20 @@ def test_a_short_count_has_no_design_hour(lake):
 def test_weekday_and_weekend_adt_leave_out_the_holiday(lake):
     (got,) = ask(lake, "adt, adt_weekday, adt_weekend", "volume_summary", "week")
     assert got == pytest.approx((13 / 7 * TOTAL, 2 * TOTAL, TOTAL))
+
+
+@pytest.mark.parametrize(
+    ("site", "expected"),
+    [
+        ("noon", (3 * TOTAL, None, "hours_of_day")),  # Friday to Saturday, into another month
+        ("past", (4 * TOTAL, 4 * TOTAL, "hours_of_day")),
+        ("short", (None, None, None)),
+        ("one_lane", (None, None, None)),
+        ("dead", (2 * TOTAL, 2 * TOTAL, "complete_days")),
+    ],
+)
+def test_parts_of_days_give_an_adt_if_they_make_up_24_hours(lake, site, expected):
+    assert ask(lake, "adt, adt_weekday, adt_method", "volume_summary", site) == [expected]
 
 
 def test_a_two_way_total_needs_both_directions(lake):
