@@ -3,9 +3,10 @@
 import contextlib
 import re
 import secrets
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -17,10 +18,11 @@ from roadstudy.pipelines.planning.saved_recipes import load_recipes, recipe_for
 from roadstudy.readers.contract import Account, Reading, Refusal, Upload
 from roadstudy.readers.files.glance import first_grids
 from roadstudy.readers.recipes.library import built_in
+from roadstudy.schemas.columns import Table
 from roadstudy.schemas.errors import UnreadableUpload, UsageError
 from roadstudy.schemas.ledger import QUARANTINE
-from roadstudy.schemas.recipe import recipe_beside
-from roadstudy.schemas.sections import did_you_mean
+from roadstudy.schemas.recipe import Recipe, SavedRecipe, overlaid, recipe_beside
+from roadstudy.schemas.sections import did_you_mean, parse_section
 from roadstudy.schemas.settings import SETTINGS_FILE, Settings, load_settings
 from roadstudy.schemas.source import source_files
 from roadstudy.schemas.vocabulary import ALL
@@ -56,30 +58,40 @@ class Preview:
     readings: list[Reading] = field(default_factory=list)
     may_hold_plates: bool = False
     suspects: frozenset[str] = frozenset()
+    most_rows: int | None = _MOST_ROWS
+    """Later rows are read and proved, but not kept."""
 
     def hidden(self, message: str) -> str:
         for text in sorted(self.suspects, key=len, reverse=True):
             message = message.replace(text, NOT_SHOWN)
         return message
 
-    def tables(self) -> PreviewTables:
-        """Apart from the reading, because the checks and formulas take a second to load."""
+    def worked_out(self, results: Collection[str] = ()) -> dict[str, pd.DataFrame]:
+        """The observations, the quarantine and these results, whole. The formulas take a second to load."""
         from roadstudy.pipelines.inspection import in_memory
 
         assert self.kind is not None
-        headlines = _HEADLINES + (("model_fits",) if self.kind.name in _FITTED_AT_ONCE else ())
-        tables = in_memory.results(self.kind, self.readings, self.settings, wanted=headlines)
-        observations = {
-            table.name: tables[table.name].sort_values(["sheet", "line"]).drop(columns=["path", *table.private])
+        tables = in_memory.results(self.kind, self.readings, self.settings, wanted=results)
+        if (refused := tables.get(QUARANTINE.name)) is not None:
+            refused["value"] = refused["value"].mask(refused["value"].isin(self.suspects) | self.may_hold_plates)
+        return tables
+
+    def observed(self, tables: Mapping[str, pd.DataFrame]) -> dict[Table, pd.DataFrame]:
+        """Those of the tables that hold the file's own rows, in the order of its lines."""
+        assert self.kind is not None
+        return {
+            table: tables[table.name].sort_values(["sheet", "line"], kind="stable", ignore_index=True)
             for table in self.kind.observations
             if table.name in tables and not table.internal
         }
-        quarantine = tables.get(QUARANTINE.name, pd.DataFrame())
-        if "value" in quarantine:
-            quarantine["value"] = quarantine["value"].mask(quarantine["value"].isin(self.suspects))
+
+    def tables(self) -> PreviewTables:
+        assert self.kind is not None
+        headlines = _HEADLINES + (("model_fits",) if self.kind.name in _FITTED_AT_ONCE else ())
+        tables = self.worked_out(headlines)
         return PreviewTables(
-            observations,
-            quarantine.drop(columns="value", errors="ignore") if self.may_hold_plates else quarantine,
+            {table.name: rows.drop(columns=["path", *table.private]) for table, rows in self.observed(tables).items()},
+            tables.get(QUARANTINE.name, pd.DataFrame()),
             {name: _totals_first(tables[name]) for name in headlines if name in tables},
         )
 
@@ -91,7 +103,15 @@ class Preview:
         return self.hidden(self.account.recipe.toml()) if self.account else ""
 
 
-def preview(file: Path, workspace: Path, kind_name: str | None = None) -> Preview:
+def preview(
+    file: Path,
+    workspace: Path,
+    kind_name: str | None = None,
+    *,
+    stated: Mapping[str, Any] | None = None,
+    whole: bool = False,
+) -> Preview:
+    """`stated` holds keys of a recipe, which go over those beside the file. `whole` keeps every row."""
     if not file.is_file():
         raise UsageError(f"{file} is {'a folder; name one file in it' if file.is_dir() else 'not there'}.")
     if not workspace.is_dir():
@@ -102,8 +122,27 @@ def preview(file: Path, workspace: Path, kind_name: str | None = None) -> Previe
     settings, top = load_settings(root), raw or file.parent
     found = [path for path in (root / SETTINGS_FILE, *source_files(file, top)) if path.is_file()]
     result = Preview(Folders(root), settings, {"settings": ", ".join(map(_near, found)) or "defaults (UTC, metric)"})
+    result.most_rows = None if whole else _MOST_ROWS
+    recipe = with_stated(recipe_beside(file, top), stated or {})
+    return _filled(result, file, recipe, load_recipes(result.folders), kind_name, raw)
+
+
+def preview_by(
+    file: Path, folders: Folders, recipe: Recipe, saved: tuple[SavedRecipe, ...], kind_name: str | None
+) -> Preview:
+    """Of a file that is not yet in the workspace, with the recipe that would stand beside it there."""
+    return _filled(Preview(folders, load_settings(folders.root), {}), file, recipe, saved, kind_name, None)
+
+
+def with_stated(recipe: Recipe, stated: Mapping[str, Any]) -> Recipe:
+    return parse_section(Recipe, overlaid(recipe.stated(), dict(stated)), "the recipe") if stated else recipe
+
+
+def _filled(
+    result: Preview, file: Path, recipe: Recipe, saved: tuple[SavedRecipe, ...], kind_name: str | None, raw: Path | None
+) -> Preview:
     # A key of its own: the hashes of plates mean nothing outside this preview.
-    upload = Upload(file, recipe_beside(file, top), settings, secrets.token_bytes(32), load_recipes(result.folders))
+    upload = Upload(file, recipe, result.settings, secrets.token_bytes(32), saved)
     try:
         guess, origin = _kinds(upload, kind_name, raw)
         result.may_hold_plates, result.suspects = guess.may_hold_plates, guess.suspects
@@ -127,7 +166,7 @@ def _first_that_reads(guess: Guess, upload: Upload, result: Preview, origin: str
     for kind in guess.kinds:
         result.about["kind"] = f"{kind.name}, {origin}"
         try:
-            return kind, _read(kind, upload, result.notes)
+            return kind, _read(kind, upload, result.notes, result.most_rows)
         except UnreadableUpload as refusal:
             if _lacks_only_a_setting(refusal):
                 raise
@@ -173,12 +212,12 @@ def _kinds_of_its_recipe(upload: Upload) -> list[str]:
     return [name for name in names if name in registry().kinds]
 
 
-def _read(kind: Kind, upload: Upload, notes: list[str]) -> list[Reading]:
+def _read(kind: Kind, upload: Upload, notes: list[str], most_rows: int | None) -> list[Reading]:
     readings, rows = [], 0
     narrowed = replace(upload, settings=upload.settings.only(kind.settings))
     try:
         for reading in resolve(kind.reader)(narrowed):
-            if rows >= _MOST_ROWS:
+            if most_rows is not None and rows >= most_rows:
                 # The proof needs the rest, and ends with the last reading.
                 notes[:] = [f"only the first {rows:,} rows are shown and worked out here"]
                 reading = Reading(notes=reading.notes, account=reading.account)

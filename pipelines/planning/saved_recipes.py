@@ -43,10 +43,22 @@ def recipe_for(path: Path, beside: Recipe, saved: Sequence[SavedRecipe]) -> Save
 
 def save_recipe(folders: Folders, name: str, account: "Account | None") -> Path:
     """Never overwrites: a recipe may hold a user's work."""
+    path, text = recipe_file(folders, name, account)
+    folders.recipes.mkdir(exist_ok=True)
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise UsageError(f"recipes/{path.name} exists. Choose another name, or delete it first.") from None
+    return path
+
+
+def recipe_file(folders: Folders, name: str, account: "Account | None") -> tuple[Path, str]:
+    """Where the recipe would be saved, and its text."""
     folders.require_workspace()
     name = name.removesuffix(".toml")
     if not re.fullmatch(r"\w[\w .-]{0,99}", name):
-        raise UsageError("--save takes a name of letters, digits, - and _, such as city-loops.")
+        raise UsageError("a recipe takes a name of letters, digits, - and _, such as city-loops.")
     if account is None:
         raise UsageError("no table was found in this file, so there is no recipe to save.")
     if account.matched is not None and not account.built_in:
@@ -56,11 +68,4 @@ def save_recipe(folders: Folders, name: str, account: "Account | None") -> Path:
             "this file has no headers by which a saved recipe could know others like it. "
             "Put the recipe in their folder as source.toml."
         )
-    path = folders.recipes / f"{name}.toml"
-    folders.recipes.mkdir(exist_ok=True)
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(account.recipe.toml(for_other_files=True))
-    except FileExistsError:
-        raise UsageError(f"recipes/{path.name} exists. Choose another name, or delete it first.") from None
-    return path
+    return folders.recipes / f"{name}.toml", account.recipe.toml(for_other_files=True)
