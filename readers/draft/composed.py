@@ -3,7 +3,7 @@
 from roadstudy.readers.draft.naming import Naming
 from roadstudy.readers.draft.sample import Sample
 from roadstudy.readers.recipes.layout import Layout
-from roadstudy.readers.recipes.plan import Meanings, Origin
+from roadstudy.readers.recipes.plan import BY_CELLS, Meanings, Origin
 from roadstudy.readers.values.dates import is_date
 from roadstudy.readers.values.numbers import number
 from roadstudy.readers.values.text import key, keys, words
@@ -16,6 +16,7 @@ _PARTS = {
     "minute": keys("minute, min, mm, minuto, minuut, دقیقه, الدقیقة"),
 }
 _CLOCKS = ("time", "start")
+_INITIALS_OF_A_CLOCK = keys("t, ts, dt")
 _MINUTES = keys("min, mins, minute, minutes, دقیقه, دقیقة")
 _SECONDS = keys("s, sec, secs, second, seconds, ثانیه, ثانیة")
 
@@ -54,7 +55,20 @@ def composed(naming: Naming, layout: Layout, sample: Sample, stated: Meanings) -
             found[clock] = Origin.joined(
                 (at["hour_of_day"], at["minute"]), "%H %M", sample.has_blanks(at["hour_of_day"])
             )
+    found = _stamp_under_an_initial(naming, layout, sample, stated) | found
     return {name: origin for name, origin in found.items() if name not in stated.fields}
+
+
+def _stamp_under_an_initial(naming: Naming, layout: Layout, sample: Sample, stated: Meanings) -> dict[str, Origin]:
+    """`t` may be a temperature or a through movement, so its cells must be dates with times."""
+    clock = next((name for name in _CLOCKS if name in layout.by_name), None)
+    if clock is None or {*_CLOCKS, "end"} & {*naming.repeats, *stated.names}:
+        return {}
+    for index, header in enumerate(naming.headers):
+        initial = key(header) in _INITIALS_OF_A_CLOCK and index not in stated.taken
+        if initial and sample.mostly(index, lambda text: ":" in text and is_date(text)):
+            return {clock: Origin((index,), evidence=BY_CELLS)}
+    return {}
 
 
 def _parts(naming: Naming, owners: dict[int, str], stated: Meanings) -> dict[str, int]:
