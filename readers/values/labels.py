@@ -115,6 +115,9 @@ _CLASSES = _table(
 # FHWA's 13 classes. Counters put what they could not classify in 14 and 15.
 FHWA_CLASSES = {1: "motorcycle", 2: "car", 3: "van", 4: "bus"} | dict.fromkeys(range(5, 14), "truck")
 FHWA_CLASSES |= dict.fromkeys((14, 15), UNCLASSIFIED)
+_LAST_LIGHT_FHWA_CLASS = 3
+# The Swiss Federal Roads Office's ten classes.
+_SWISS_CLASSES = dict(enumerate(("bus", "motorcycle", "car", "car", "van", "van", "van", "truck", "truck", "truck"), 1))
 
 
 def opposite(direction: str) -> str:
@@ -149,9 +152,22 @@ def direction_of(label: str) -> str:
 
 
 def known_class(label: str) -> str | None:
-    """Our class for a label in words, or for `FHWA 9` or `F9`. A bare number depends on the counter's scheme."""
+    """Our class for a label in words, `FHWA 9`, `F9`, `FHWA 4-7` or `SWISS10 3`. A bare number depends on a scheme."""
+    if group := re.fullmatch(r"(?:fhwa|f) ?(?:class(?:es)? )?(\d\d?) ?(?:-|to) ?(\d\d?)", label, re.IGNORECASE):
+        return _fhwa_group(int(group[1]), int(group[2]))
+    if swiss := re.fullmatch(r"swiss10(\d\d?)", key(label)):
+        return _SWISS_CLASSES.get(int(swiss[1]), UNCLASSIFIED)
     numbered = re.fullmatch(r"(?:fhwa|f)(?:class)?(\d\d?)", key(label))
     return FHWA_CLASSES.get(int(numbered[1])) if numbered else _CLASSES.get(key(label))
+
+
+def _fhwa_group(first: int, last: int) -> str | None:
+    classes = {FHWA_CLASSES.get(number) for number in range(first, last + 1)}
+    if len(classes) == 1:
+        return classes.pop()
+    if last <= _LAST_LIGHT_FHWA_CLASS:
+        return "car"
+    return "heavy" if classes == {"bus", "truck"} else None
 
 
 def class_of(label: str, classes: Mapping[str, str] | None = None, fhwa: bool = False) -> str:

@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 from roadstudy.readers.draft.plain import Form, PlainDrafter, Proposal
+from roadstudy.readers.draft.sample import Sample
 from roadstudy.readers.draft.turning.columns import count_columns
 from roadstudy.readers.draft.turning.headings import Heading, heading_of
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.recipes.header import Header
 from roadstudy.readers.recipes.layout import Layout
-from roadstudy.readers.recipes.plan import Value
+from roadstudy.readers.recipes.plan import Meanings, Plan, Value
 from roadstudy.readers.values.dates import is_time
+from roadstudy.readers.values.labels import is_aside
 from roadstudy.readers.values.synonyms import DATE, END, START, SYNONYMS
 from roadstudy.readers.values.text import key, shown, words
 from roadstudy.schemas.columns import SITE_ID, VEHICLE_CLASS, Column
@@ -55,6 +57,20 @@ _TIMES_ACROSS = replace(_WIDE, required=("start", "vehicles", ("movement", "exit
 # Beside a time, From and To are legs; without one they are the interval.
 _LEGS = [replace(own, aka=(*own.aka, word)) for own, word in ((_SHARED[-2], "from"), (_EXIT, "to"))]
 _LEG_TO_LEG = Layout((*_SHARED[:-2], *_LEGS, _VEHICLES), (_WHEN, "vehicles", "exit"))
+LOG = Layout((*_LEG_TO_LEG.columns, _SHARED[-1]), ("start", ("movement", "exit")), name="vehicles")
+"""A row is one vehicle."""
+
+
+def _of_single_vehicles(proposal: Proposal) -> Proposal | None:
+    """Known by stamps that keep to no interval, and by having no column that could be a count of more than one."""
+    if any(table.layout == LOG.name for table in proposal.recipe.table_recipes):
+        return proposal
+    keys, sample = proposal.plan.keys, proposal.sample
+    if "start" not in keys or "end" in keys or not sample.irregular(keys["start"]):
+        return None
+    counts = [at for at in proposal.free if sample.numeric(at) and not is_aside(proposal.headers[at])]
+    counts = [at for at in counts if sample.looks_counted(at)] + ([keys["vehicles"]] if "vehicles" in keys else [])
+    return proposal if all(set(sample.texts(at)) == {"1"} for at in counts) else None
 
 
 def _headings_across(proposal: Proposal) -> Proposal | None:
@@ -108,8 +124,18 @@ def _times_across(proposal: Proposal) -> Proposal | None:
 
 class TurningDrafter(PlainDrafter):
     def __init__(self, recipe: Recipe, jalali: bool) -> None:
-        forms = (Form(_WIDE, _headings_across), Form(_LONG), Form(_LEG_TO_LEG), Form(_TIMES_ACROSS, _times_across))
+        forms = (
+            Form(LOG, _of_single_vehicles),
+            Form(_WIDE, _headings_across),
+            Form(_LONG),
+            Form(_LEG_TO_LEG),
+            Form(_TIMES_ACROSS, _times_across),
+        )
         super().__init__(forms, "vehicles", recipe, jalali)
+
+    def plan(self, header: Header, sample: Sample, stated: Meanings, layout: str | None) -> Plan | None:
+        """Columns across are counts by interval, unless the recipe says otherwise."""
+        return super().plan(header, sample, stated, layout or ("" if stated.values else None))
 
     def header_at(self, grid: Grid, index: int, floor: int) -> Header | None:
         """Classes, or letters for the two ways over a crosswalk, may stand under the movements."""

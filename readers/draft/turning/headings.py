@@ -25,6 +25,8 @@ _MOVEMENTS = {spelling: ours for ours, spellings in _SPELLINGS.items() for spell
 _TURNS = {0: THROUGH, 2: RIGHT, 4: U_TURN, 6: LEFT}
 """By eighths of a circle, clockwise."""
 _CODE = re.compile(r"([ns][ew]?|[ew])b([ltru])t?")
+_SYNCHRO_CODE = re.compile(r"(?:([NSEW])B|([NS][EW]))([LTRU])(2?)")
+"""Synchro writes a diagonal approach without its B, and a second, sharper turn as L2 or R2."""
 _ARM_TO_ARM = re.compile(r"(?:from )?(?:arm )?([a-hnsw]) ?(?:-|to|->|>|→) ?(?:arm )?([a-hnsw])", re.IGNORECASE)
 _BOUND = re.compile(r"(?:[ns][ew]?|[ew])b|.+bound")
 _LEG_WORDS = keys("leg, arm, approach, app, appr, from, entry, ضلع, رویکرد, ورودی, مدخل, از, من")
@@ -71,6 +73,10 @@ def heading_of(text: str) -> Heading:
         return Heading()
     if coded := _CODE.fullmatch(key(text)):
         return Heading(coded[1].upper(), _MOVEMENTS[coded[2]])
+    if coded := _SYNCHRO_CODE.fullmatch(text):
+        movement = _MOVEMENTS[coded[3].lower()]
+        if not coded[4] or movement in (LEFT, RIGHT):
+            return Heading(coded[1] or coded[2], f"hard {movement}" if coded[4] else movement)
     if class_named(text):
         return Heading(label=text)
     if key(text) in _RED_TURNS:

@@ -12,11 +12,12 @@ from roadstudy.readers.apply.block import Block
 from roadstudy.readers.apply.rows import Rows
 from roadstudy.readers.apply.unfolding import unfold
 from roadstudy.readers.contract import Reading, Upload
-from roadstudy.readers.draft.turning.drafter import TurningDrafter
+from roadstudy.readers.draft.turning.drafter import LOG, TurningDrafter
 from roadstudy.readers.draft.turning.headings import approach_of, class_named, heading_of, movement_of, turn_between
 from roadstudy.readers.intake import Intake
 from roadstudy.readers.kinds.running import FOLLOWS_A_GAP, absent_intervals, differences
 from roadstudy.readers.kinds.turning.intervals import intervals
+from roadstudy.readers.kinds.turning.log import quarter_hours
 from roadstudy.readers.kinds.turning.restated import without_restatements
 from roadstudy.readers.values import clock
 from roadstudy.readers.values.groups import group_numbers
@@ -35,11 +36,33 @@ def read(upload: Upload) -> Iterator[Reading]:
 
 
 def _build(intake: Intake, blocks: Sequence[Block]) -> None:
-    frames = [_counts(block, intake).assign(table=number) for number, block in enumerate(blocks)]
-    counts = pd.concat(frames, ignore_index=True)
-    if len(counts):
+    frames = [_counts(block, intake) for block in blocks if block.plan.layout is not LOG]
+    logs = [_vehicles(block, intake) for block in blocks if block.plan.layout is LOG]
+    if any(map(len, logs)):
+        counted = quarter_hours(pd.concat(logs, ignore_index=True), intake.upload.settings.timezone, intake.note)
+        frames = [*(own.assign(derived=own.get("derived", False)) for own in frames), counted.assign(cumulative=False)]
+    if any(map(len, frames)):
+        counts = pd.concat([own.assign(table=number) for number, own in enumerate(frames)], ignore_index=True)
         counts = without_restatements(counts if "sheet" in counts else counts.assign(sheet=None), intake.note)
         intake.add(TURNING_COUNTS, counts.drop(columns=["table", "cumulative"]))
+
+
+def _vehicles(block: Block, intake: Intake) -> pd.DataFrame:
+    rows = unfold(block, intake)
+    sites = rows.sites()
+    approaches = _approaches(rows)
+    movements = _movements(rows, approaches)
+    classes, labels = _classes(rows, movements)
+    vehicles = rows.frame(
+        site_id=sites,
+        approach=approaches,
+        movement=movements,
+        vehicle_class=classes,
+        class_label=np.where(labels == "", rows.constant(None), labels),
+        start_utc=rows.instants("start", series=[sites], events=True).utc,
+        vehicles=np.nan_to_num(rows.value("vehicles"), nan=1),
+    )
+    return vehicles.assign(sheet=block.grid.name)
 
 
 def _counts(block: Block, intake: Intake) -> pd.DataFrame:

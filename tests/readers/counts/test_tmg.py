@@ -95,3 +95,60 @@ def test_station_records(upload, counts, line):
     assert sites[columns].to_numpy().tolist() == [["000970", "Elm St", 39.123456, -119.654321, 2]]
     with pytest.raises(UnreadableUpload, match="raw/sites"):
         counts(line + "\n")
+
+
+def barred(day, hours, before="", after=""):
+    return f"V|32|1U|P1|1|1|2024|5|{day}|3|{before}{'|'.join(map(str, hours))}{after}\n"
+
+
+@pytest.mark.parametrize("codes", [{"before": "0||"}, {"after": "|0"}, {"after": "|0|"}])
+def test_blank_last_hours_shift_no_day(counts, codes):
+    read = counts(barred(14, VOLUMES, **codes) + barred(15, [*VOLUMES[:20], "", "", "", ""], **codes))
+    hours = {("05-15", f"{hour:02}:00"): 100 + hour for hour in range(20)}
+    assert {when: vehicles for when, vehicles in read.by("day", "time").items() if when[0] == "05-15"} == hours
+
+
+def test_a_line_of_another_layout_is_quarantined(counts):
+    read = counts(barred(13, VOLUMES, "0||") + barred(14, VOLUMES, after="|0") + barred(15, VOLUMES, "0||"))
+    assert set(read.by("day")) == {"05-13", "05-15"}
+    assert read.quarantine.line.value_counts().to_dict() == {2: 24}
+
+
+def test_records_that_fit_both_barred_layouts_are_refused(counts):
+    with pytest.raises(UnreadableUpload, match="before the hours or after"):
+        counts(barred(14, [1] * 24, after="|0|"))
+
+
+def test_each_station_has_its_own_class_groups(counts):
+    full = [f"C32FULL131120240514{hour:02}    910{wide(range(1, 14))}" for hour in (7, 8, 9)]
+    three = [f"C32GROUP31120240514{hour:02}    600{wide([40, 15, 5])}" for hour in (7, 8)]
+    read = counts("\n".join([*full, *three, f"C32GROUP5112024051407    150{wide(range(1, 6))}"]))
+    classes = read.by("site_id", "vehicle_class")
+    assert {key: own for key, own in classes.items() if key[0] != "FULL13"} == {
+        **{("GROUP3", "car"): 80, ("GROUP3", "heavy"): 30, ("GROUP3", "truck"): 10},
+        **{("GROUP5", "motorcycle"): 1, ("GROUP5", "car"): 2, ("GROUP5", "heavy"): 3, ("GROUP5", "truck"): 9},
+    }
+    assert (classes["FULL13", "truck"], read.refused) == (3 * 81, [])
+
+
+def test_a_cut_class_record_is_no_grouping(counts):
+    lines = [f"C320009701120240514{hour:02}    910{wide(range(1, last))}" for hour, last in ((7, 14), (8, 14), (9, 4))]
+    read = counts("\n".join(lines))
+    assert read.by("time", "vehicle_class")["09:00", "motorcycle"] == 1
+    assert set(read.quarantine.line) == {3}
+
+
+def test_each_station_has_its_own_speed_bins(counts):
+    read = counts(f"T3200000A112024051407  15   15{wide([1] * 15)}\nT3200000B112024051407 218   18{wide([1] * 18)}\n")
+    tops = read.speed_bins.groupby("site_id").low_kmh.max() / 1.609344
+    assert tops.to_dict() == pytest.approx({"00000A": 85, "00000B": 90})
+    assert read.by("site_id") == {"00000A": 15, "00000B": 18}
+
+
+@pytest.mark.parametrize(
+    ("codes", "expected"),
+    [("90", {"N-S", "E-W"}), ("937", {"N-S", "E", "W"}), ("915", {"N", "S"}), ("9150", {"N", "S", "E-W"})],
+)
+def test_combined_directions_of_crossing_roads_stay_apart(counts, codes, expected):
+    lines = [f"3321U000970{code}0202405143{wide([20 if code == '9' else 10] * 24)}0" for code in codes]
+    assert set(counts("\n".join(lines)).by("direction")) == expected
