@@ -12,6 +12,7 @@ from roadstudy.models.fitting.curve import Curve
 from roadstudy.models.fitting.fit import PLAIN, Method, fit_curve
 from roadstudy.models.fitting.form import Floats, Form, Model
 from roadstudy.models.fitting.inference import coefficient_table, fit_statistics
+from roadstudy.models.fitting.levels import Levels
 from roadstudy.models.forms import form_named
 from roadstudy.models.forms.bus_pce import BUS_PCE
 from roadstudy.models.forms.pavement import PSI_DISTRESS, PSR_IRI, PSR_SPEED
@@ -32,6 +33,9 @@ class _CurveRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     form: str
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        return self._fit(X, y)
+
+    def _fit(self, X: ArrayLike, y: ArrayLike, levels: Levels = None) -> Self:
         form = form_named(self._model, self.form)
         x, values = _inputs(form, X).to_numpy(), finite("y", y).ravel()
         if len(values) != len(x):
@@ -40,10 +44,10 @@ class _CurveRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         if form.only and form.only[0] in form.inputs:
             own = x[:, form.inputs.index(form.only[0])] == form.only[1]
             x, values = x[own], values[own]
-        curve = fit_curve(form, x, values, self._method())
+        curve = fit_curve(form, x, values, self._method(), levels)
         self.n_features_in_ = len(form.inputs)
         self.coefficients_ = coefficient_table(curve, 0.95).set_index("term")
-        self.statistics_ = fit_statistics(curve, x, values, self._method())
+        self.statistics_ = fit_statistics(curve, x, values, self._method(), levels)
         # Plain values, so that the estimator can be copied to scikit-learn's worker processes.
         self._fitted = {**vars(curve), "form": form.name}
         return self
@@ -95,6 +99,16 @@ class PsrSpeedModel(_CurveRegressor):
     def __init__(self, form: str = "linear", *, add_origin: bool = False) -> None:
         self.form = form
         self.add_origin = add_origin
+
+    def fit(self, X: ArrayLike, y: ArrayLike, roads: ArrayLike | None = None) -> Self:
+        """With `roads`, a label for each row, each road has its own intercept and the curve is their average."""
+        if roads is None:
+            return self._fit(X, y)
+        if self.add_origin:
+            raise UsageError("add_origin pools the roads, as the paper does: give it or roads, not both.")
+        if np.shape(roads) != (np.size(y),):
+            raise UsageError(f"roads needs a label for each of the {np.size(y)} rows.")
+        return self._fit(X, y, pd.factorize(np.asarray(roads), use_na_sentinel=False)[0])
 
     def pavement_factors(self, *, psr: ArrayLike = QUARTER_PSRS, level: float = 0.95) -> pd.DataFrame:
         """Free speed and F_D at each PSR, with confidence intervals."""

@@ -13,15 +13,18 @@ FITTED, TOO_LITTLE_DATA, NO_CONVERGENCE = "fitted", "too_little_data", "no_conve
 
 PUBLISHED_SPEED_LINE = (53.075, 8.454)
 """Free speed in km/h = a + b PSR: Behbahani and Abtahi's line for all 23 sections, behind their table 4 of F_D."""
+ROAD_OFFSET = "offset of "
+"""Begins the term that holds a road's intercept, less the average."""
 F_D_GAP = 0.05
 """Two forms whose F_D differ by more than this are worth a warning."""
 
 
 class PsrSpeedSettings(Section):
     form: Literal["best", "linear", "exponential", "exponential3", "cubic", "published"] = Field(
-        "best", description="The form whose F_D segments use: the best ranked, one by name, or the published line"
+        "best",
+        description="The form whose F_D segments use: the simplest of the best, one by name, or the published line",
     )
-    add_origin: bool = Field(False, description="Add the point (0, 0), as the published fits silently do")
+    add_origin: bool = Field(False, description="Fit as the paper does: roads pooled, and (0, 0) added")
     jam_density_vpkm: float | None = Field(
         None, gt=0, description="Per lane, for Greenshields capacity against PSR, in place of a fitted one"
     )
@@ -87,18 +90,20 @@ MODEL_FITS = Table(
         Column("status", "text", "Only `fitted` has figures", allowed=(FITTED, TOO_LITTLE_DATA, NO_CONVERGENCE)),
         Column("equation", "text", "The form, in the names of its terms"),
         Column("n", "int", "Points in the fit, an added (0, 0) included", minimum=0),
+        _figure("degrees_of_freedom", "Points less coefficients, the roads' intercepts included"),
         _figure("r", "Square root of R squared; null if that is negative"),
-        _figure("r2", "One less the residual over the total sum of squares"),
+        _figure("r2", "One less the residual over the total sum of squares; within roads, if each has an intercept"),
         _figure("rmse", "Root mean square of the residuals"),
         _figure("residual_se", "Standard error of the estimate: the same over the degrees of freedom"),
         _figure("cv_rmse", "Root mean square error on held-out data"),
+        _figure("cv_rmse_se", "Its standard error"),
         _text("cv_groups", "What was held out together: road, site, green_ratio or point"),
         Column("cv_rank", "int", "1 for the form of least `cv_rmse`", nullable=True, minimum=1),
         _figure("f", "F statistic against a constant; approximate for nonlinear forms"),
         _figure("f_p", "Its p-value"),
         _figure("anderson_darling", "A squared of the residuals; needs eight points"),
         _figure("anderson_darling_p", "Below 0.05, the residuals are unlikely to be normal"),
-        _text("method", "least_squares or weighted_least_squares"),
+        _text("method", "least_squares, weighted_least_squares or mean_of_surveys"),
         _text("basis", "What the points are: per_lane or carriageway densities; a grid or measured sites"),
         _text("input_ranges", "JSON: each input's lowest and highest observed value"),
         _text("upload_hashes", "SHA-256 of the uploads used, comma-separated; past 100, see `model_uploads`"),
@@ -169,7 +174,8 @@ MODEL_POINTS = Table(
         SITE_ID,
         _X,
         Column("observed", "float", "What was measured"),
-        Column("fitted", "float", "What the model gives"),
+        Column("fitted", "float", "What the model gives, with the road's own intercept"),
+        _figure("road_offset", "That intercept less the average: how far the road lies from the curve"),
         Column("residual", "float", "Observed less fitted"),
         Column("normal_score", "float", "The normal quantile at the residual's rank, for a normal plot"),
     ),
@@ -219,6 +225,8 @@ PAVEMENT_FACTORS = Table(
         _figure("f_d", "F_D: free speed over that at PSR 5"),
         _figure("f_d_low", "Lower end of its confidence interval"),
         _figure("f_d_high", "Upper end"),
+        _figure("published_free_speed_kmh", "By Behbahani and Abtahi's line", "km/h"),
+        _figure("published_f_d", "F_D by that line"),
         _EXTRAPOLATED,
         NOTE,
     ),
@@ -258,7 +266,7 @@ BUS_PCE_LOOKUP = Table(
         Column("pce", "float", "Delay-based passenger-car equivalent", minimum=1),
         _figure("pce_low", "Lower end of its confidence interval"),
         _figure("pce_high", "Upper end"),
-        Column("f_hv", "float", "Heavy-vehicle factor", minimum=0, maximum=1),
+        Column("f_hv", "float", "Heavy-vehicle factor for delay, not for capacity", minimum=0, maximum=1),
         _figure("f_hv_low", "Lower end of its confidence interval"),
         _figure("f_hv_high", "Upper end"),
         _EXTRAPOLATED,

@@ -6,6 +6,7 @@ import numpy as np
 
 from roadstudy.models.fitting.curve import Curve, jacobian
 from roadstudy.models.fitting.form import FitError, Floats, Form
+from roadstudy.models.fitting.levels import Levels, extra_intercepts, levelled, solve_within
 from roadstudy.schemas.fits import TOO_LITTLE_DATA
 
 _BANDS = 20
@@ -27,19 +28,20 @@ class Method:
 PLAIN = Method()
 
 
-def fit_curve(form: Form, x: Floats, y: Floats, method: Method = PLAIN) -> Curve:
-    """Raises `FitError` where the data support no fit."""
-    if len(y) <= len(form.terms):
-        raise FitError(f"needs at least {len(form.terms) + 1} points, and has {len(y)}", TOO_LITTLE_DATA)
+def fit_curve(form: Form, x: Floats, y: Floats, method: Method = PLAIN, levels: Levels = None) -> Curve:
+    """Raises `FitError` where the data support no fit. `levels` go with the plain method only."""
+    unknowns = len(form.terms) + extra_intercepts(levels)
+    if len(y) <= unknowns:
+        raise FitError(f"needs at least {unknowns + 1} points, and has {len(y)}", TOO_LITTLE_DATA)
     if not np.ptp(x, axis=0).any():
         raise FitError("every point has the same input", TOO_LITTLE_DATA)
     ranges = {name: (float(column.min()), float(column.max())) for name, column in zip(form.inputs, x.T, strict=True)}
     x, y, weights = method.prepare(x, y)
-    coefficients = solve(form, x, y, weights)
-    residuals = y - form.function(x, coefficients)
-    freedom = len(y) - len(coefficients)
+    coefficients = solve(form, x, y, weights, levels)
+    residuals = levelled(y - form.function(x, coefficients), levels)
+    freedom = len(y) - unknowns
     variance = residuals @ residuals / freedom
-    slopes = jacobian(lambda values: form.function(x, values), coefficients, form.breaks)
+    slopes = jacobian(lambda values: levelled(form.function(x, values), levels), coefficients, form.breaks)
     smooth = slopes[:, : len(coefficients) - form.breaks]
     covariance = _inverse_information(smooth * np.sqrt(weights)[:, None])
     if method.weighted:
@@ -51,9 +53,9 @@ def fit_curve(form: Form, x: Floats, y: Floats, method: Method = PLAIN) -> Curve
     return Curve(form, coefficients, np.pad(covariance, (0, form.breaks)), float(np.sqrt(variance)), freedom, ranges)
 
 
-def solve(form: Form, x: Floats, y: Floats, weights: Floats) -> Floats:
+def solve(form: Form, x: Floats, y: Floats, weights: Floats, levels: Levels = None) -> Floats:
     with np.errstate(all="ignore"):
-        coefficients = form.solve(x, y, weights)
+        coefficients = form.solve(x, y, weights) if levels is None else solve_within(form, x, y, levels)
     if not np.isfinite(coefficients).all():
         raise FitError("a coefficient runs off to infinity")
     return coefficients

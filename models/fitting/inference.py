@@ -8,6 +8,7 @@ import pandas as pd
 from roadstudy.models.fitting.curve import Curve
 from roadstudy.models.fitting.fit import PLAIN, Method
 from roadstudy.models.fitting.form import Floats
+from roadstudy.models.fitting.levels import Levels, levelled
 
 _FEWEST_FOR_NORMALITY = 8
 
@@ -16,13 +17,19 @@ def rms(values: Floats) -> float:
     return float(np.sqrt(np.mean(values**2)))
 
 
-def fit_statistics(curve: Curve, x: Floats, y: Floats, method: Method = PLAIN) -> dict[str, float]:
-    """By the names of `model_fits`. Unweighted, and before predictions are held within their limits."""
+def fit_statistics(
+    curve: Curve, x: Floats, y: Floats, method: Method = PLAIN, levels: Levels = None
+) -> dict[str, float]:
+    """By the names of `model_fits`. Unweighted, and before predictions are held within their limits.
+
+    With `levels`, R² and F are of the variation within groups.
+    """
     from scipy.special import fdtrc
 
     observed = len(y)
     x, y, _ = method.prepare(x, y)
-    residuals = y - curve.form.function(x, curve.coefficients)
+    residuals = levelled(y - curve.form.function(x, curve.coefficients), levels)
+    y = levelled(y, levels)
     r2 = 1 - residuals @ residuals / (len(y) * y.var()) if np.ptp(y) else np.nan
     exact = rms(residuals) <= 1e-7 * rms(y)
     explaining = max(len(curve.coefficients) - 1, 1)

@@ -9,6 +9,7 @@ import pandas as pd
 from roadstudy.models.fitting.curve import Curve
 from roadstudy.models.fitting.fit import PLAIN, Method, fit_curve
 from roadstudy.models.fitting.form import FitError, Floats, Form
+from roadstudy.models.fitting.levels import Levels
 from roadstudy.models.forms.bus_pce import BUS_PCE, LINEAR3, THESIS_CYCLE_S, THESIS_LANES, at_green_ratio
 from roadstudy.models.forms.pavement import PSI_DISTRESS, PSR_IRI, PSR_SPEED
 from roadstudy.schemas.errors import UsageError
@@ -65,10 +66,10 @@ def published_curves(model: str) -> dict[tuple[str, str], Curve]:
     return {(source, curve.form.name): curve for source, curve in found}
 
 
-def refit(form: Form, data: pd.DataFrame, target: str, method: Method = PLAIN) -> Curve:
+def refit(form: Form, data: pd.DataFrame, target: str, method: Method = PLAIN, levels: Levels = None) -> Curve:
     if form.only:
         data = data[data[form.only[0]] == form.only[1]]
-    return fit_curve(form, data[list(form.inputs)].to_numpy(float), data[target].to_numpy(float), method)
+    return fit_curve(form, data[list(form.inputs)].to_numpy(float), data[target].to_numpy(float), method, levels)
 
 
 def _psr_speed() -> list[tuple[str, Curve]]:
@@ -78,7 +79,7 @@ def _psr_speed() -> list[tuple[str, Curve]]:
     for form in PSR_SPEED.forms:
         found.append((ESTEGHLAL, refit(form, sections[sections.road == "esteghlal"], "sms_kmh", AS_PUBLISHED)))
         try:
-            found.append((REFIT, refit(form, sections, "sms_kmh")))
+            found.append((REFIT, refit(form, sections, "sms_kmh", levels=pd.factorize(sections["road"])[0])))
         except FitError:
             continue
     return found

@@ -10,10 +10,13 @@ from roadstudy.models.fitting.curve import Curve
 from roadstudy.models.fitting.fit import PLAIN, Method, fit_curve
 from roadstudy.models.fitting.form import FitError, Floats, Form, Model
 from roadstudy.models.fitting.inference import fit_statistics
+from roadstudy.models.fitting.levels import Levels, offsets
 from roadstudy.models.fitting.sampling import evenly
-from roadstudy.models.fitting.validation import cross_validated_rmse
+from roadstudy.models.fitting.validation import error_statistics, held_out_errors
 from roadstudy.schemas.fits import FITTED
 from roadstudy.schemas.vocabulary import ALL
+
+_FEWEST_WITHIN_ROADS = 2
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Plan:
     max_points: int | None = None
     forms: Callable[[pd.DataFrame], Sequence[Form]] | None = None
     """The forms for a city's observations, if not simply the model's."""
+    by_road: bool = False
+    """Give each road an intercept of its own."""
 
 
 @dataclass
@@ -41,6 +46,19 @@ class Outcome:
     statistics: dict[str, float | str] = field(default_factory=dict)
     """By the names of `model_fits`."""
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def levels(self) -> Levels:
+        """The points have the column `own_road` if each road has its intercept."""
+        return pd.factorize(self.points["own_road"])[0] if "own_road" in self.points else None
+
+    @property
+    def offsets(self) -> Floats:
+        """For each point, its road's intercept less the average."""
+        x, y = self.xy
+        if self.curve is None:
+            return np.zeros(len(y))
+        return offsets(y - self.form.function(x, self.curve.coefficients), self.levels)
 
     @property
     def xy(self) -> tuple[Floats, Floats]:
@@ -81,6 +99,10 @@ def _fit_city(plan: Plan, city: str, rows: pd.DataFrame) -> CityFits:
     points = _in_order(plan, usable)
     if len(points) < len(usable):
         notes.append(f"an even sample of {len(usable)} points")
+    if plan.by_road and len(points):
+        points, remark = _with_own_roads(points)
+        if remark:
+            notes.append(remark)
     outcomes = [
         _fit_form(form, points, plan.method) for form in (plan.forms(points) if plan.forms else plan.model.forms)
     ]
@@ -98,17 +120,32 @@ def _in_order(plan: Plan, rows: pd.DataFrame) -> pd.DataFrame:
     return points.astype({"site_id": "str", "road": "str"})
 
 
+def _with_own_roads(points: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The points, with `own_road` if they can bear an intercept for each; and what to say of that."""
+    names = points["road"].fillna("no road given")
+    if points["city"].nunique(dropna=False) > 1:
+        names = names + ", " + points["city"].astype("str").fillna("no city given")
+    roads = names.nunique()
+    if points["road"].isna().all() and roads == 1:
+        return points, "the sections are taken to be of one road: give the site fact `road` if they are not"
+    if roads == 1:
+        return points, ""
+    if len(points) - roads < _FEWEST_WITHIN_ROADS:
+        return points, "too few roads have several sections, so differences between roads are in the slope"
+    return points.assign(own_road=names), f"each of {roads} roads has its own intercept; the curve is their average"
+
+
 def _fit_form(form: Form, points: pd.DataFrame, method: Method) -> Outcome:
     if form.only:
         points = points[points[form.only[0]] == form.only[1]]
     outcome = Outcome(form, points.dropna(subset=list(form.inputs)))
     try:
-        outcome.curve = fit_curve(form, *outcome.xy, method)
+        outcome.curve = fit_curve(form, *outcome.xy, method, outcome.levels)
     except FitError as error:
         outcome.status, outcome.statistics = error.status, {"n": len(outcome.points)}
         outcome.notes.append(str(error))
     else:
-        outcome.statistics = {**fit_statistics(outcome.curve, *outcome.xy, method)}
+        outcome.statistics = {**fit_statistics(outcome.curve, *outcome.xy, method, outcome.levels)}
     return outcome
 
 
@@ -120,16 +157,20 @@ def _cross_validate(plan: Plan, rivals: list[Outcome]) -> None:
         groups = _groups(rivals[0].points, name)
         if groups is None:
             continue
-        errors = pd.Series([cross_validated_rmse(rival.form, *rival.xy, groups, plan.method) for rival in rivals])
+        tested = [
+            error_statistics(held_out_errors(rival.form, *rival.xy, groups, plan.method, rival.levels))
+            for rival in rivals
+        ]
+        errors = pd.Series([statistics["cv_rmse"] for statistics in tested])
         if errors.notna().any():
             break
     # Rounded, so that forms which tie but for rounding are ranked in their order, simplest first.
-    for rival, error, rank in zip(rivals, errors, errors.round(6).rank(method="first"), strict=True):
+    for rival, statistics, rank in zip(rivals, tested, errors.round(6).rank(method="first"), strict=True):
         label = name.removesuffix("_id")
-        if np.isnan(error):
+        if np.isnan(rank):
             rival.notes.append(f"not ranked: it cannot be fitted with some {label} held out")
         else:
-            rival.statistics |= {"cv_rmse": error, "cv_groups": label, "cv_rank": rank}
+            rival.statistics |= {**statistics, "cv_groups": label, "cv_rank": rank}
 
 
 def _groups(points: pd.DataFrame, name: str) -> pd.Series | None:

@@ -11,6 +11,7 @@ from roadstudy.models.fitting.form import Floats, Model
 from roadstudy.models.forms.bus_pce import BUS_PCE
 from roadstudy.models.forms.pavement import BEST_PSR, PSR_SPEED
 from roadstudy.models.forms.speed_density import SPEED_DENSITY
+from roadstudy.schemas.fits import PUBLISHED_SPEED_LINE
 from roadstudy.transforms.delay.arguments import finite, require
 from roadstudy.transforms.pce import heavy_vehicle_factor
 
@@ -46,7 +47,9 @@ def predictions(model: Model, curve: Curve, inputs: pd.DataFrame, level: float) 
     table = pd.concat([inputs, bands], axis=1)
     if model.name == PSR_SPEED.name:
         factors = pavement_factors(curve, inputs["psr"], level)
-        table = table.merge(factors[["psr", "f_d", "f_d_low", "f_d_high"]], how="left").set_axis(inputs.index)
+        table = table.merge(factors[["psr", "f_d", "f_d_low", "f_d_high", "published_f_d"]], how="left").set_axis(
+            inputs.index
+        )
     elif model.name == BUS_PCE.name:
         table = table.join(pce_lookup(curve, inputs, level)[["f_hv", "f_hv_low", "f_hv_high"]])
     elif model.name == SPEED_DENSITY.name:
@@ -65,6 +68,8 @@ def pavement_factors(curve: Curve, psr: ArrayLike, level: float) -> pd.DataFrame
 
     bands, f_d = curve.bands(x, level), factor(curve.coefficients)
     margin = curve.critical_t(level) * curve.std_error(factor)
+    intercept, slope = PUBLISHED_SPEED_LINE
+    published = intercept + slope * inputs["psr"]
     return inputs.assign(
         free_speed_kmh=bands["fitted"],
         free_speed_low_kmh=bands["ci_low"],
@@ -73,6 +78,8 @@ def pavement_factors(curve: Curve, psr: ArrayLike, level: float) -> pd.DataFrame
         f_d_low=np.maximum(f_d - margin, 0),
         f_d_high=np.maximum(f_d + margin, 0),
         extrapolated=curve.outside(inputs).any(axis=1),
+        published_free_speed_kmh=published,
+        published_f_d=published / (intercept + slope * BEST_PSR),
     )
 
 

@@ -9,14 +9,15 @@ from roadstudy.models.forms import MODELS, form_named
 from roadstudy.models.forms.pavement import PSR_SPEED
 from roadstudy.schemas.errors import RoadstudyError, UsageError
 from roadstudy.schemas.fits import FITTED
+from roadstudy.transforms.places import place_key
 
 
 def choose_fit(fits: pd.DataFrame, pavement_factors: pd.DataFrame, city: str, form: str | None) -> pd.Series:
     """Among one model's rows of `model_fits`: the form named, else the one chosen for design, else the best ranked."""
-    own = fits[fits["city"] == city]
+    own = fits[fits["city"].map(place_key) == place_key(city)]
     if own.empty:
         raise UsageError(f"There is no fit for the city '{city}'. Choose from: {', '.join(fits['city'].unique())}.")
-    model = MODELS[own["model"].iloc[0]]
+    model, city = MODELS[own["model"].iloc[0]], own["city"].iloc[0]
     if form is None and model.name == PSR_SPEED.name:
         form = next(
             iter(pavement_factors.loc[pavement_factors["chosen"] & (pavement_factors["city"] == city), "form"]), None
@@ -42,11 +43,13 @@ def stored_curve(fit: pd.Series, coefficients: pd.DataFrame, covariances: pd.Dat
 
     form = form_named(MODELS[fit["model"]], fit["form"])
     terms = list(form.terms)
+    # A lake that has not been run since 0.1.1 lacks the column.
+    freedom = fit.get("degrees_of_freedom")
     return Curve(
         form,
         own(coefficients).set_index("term").loc[terms, "estimate"].to_numpy(float),
         own(covariances).pivot(index="term", columns="other_term", values="covariance").loc[terms, terms].to_numpy(),
         float(fit["residual_se"]),
-        int(fit["n"]) - len(terms),
+        int(fit["n"]) - len(terms) if pd.isna(freedom) else float(freedom),
         {name: (low, high) for name, (low, high) in json.loads(fit["input_ranges"]).items()},
     )

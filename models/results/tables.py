@@ -54,8 +54,9 @@ def _fit_row(plan: Plan, city: CityFits, outcome: Outcome, hashes: list[str]) ->
         "city": city.city,
         "status": outcome.status,
         "equation": outcome.form.equation,
-        **outcome.statistics,
         "method": "weighted_least_squares" if plan.method.weighted else "least_squares",
+        **outcome.statistics,
+        "degrees_of_freedom": outcome.curve.degrees_of_freedom if outcome.curve else None,
         "basis": city.basis,
         "input_ranges": json.dumps(outcome.curve.ranges) if outcome.curve else None,
         "upload_hashes": ",".join(hashes) if 0 < len(hashes) <= _LISTED_HASHES else None,
@@ -69,7 +70,7 @@ def _details(plan: Plan, outcome: Outcome, level: float) -> dict[str, pd.DataFra
         return {}
     pairs = pd.MultiIndex.from_product([curve.form.terms] * 2, names=["term", "other_term"]).to_frame(index=False)
     details = {
-        fits.MODEL_COEFFICIENTS.name: coefficient_table(curve, level),
+        fits.MODEL_COEFFICIENTS.name: pd.concat([coefficient_table(curve, level), *_road_offsets(outcome)]),
         fits.MODEL_COVARIANCES.name: pairs.assign(covariance=np.ravel(np.asarray(curve.covariance))),
         fits.MODEL_POINTS.name: _points(curve, outcome),
     }
@@ -82,11 +83,18 @@ def _details(plan: Plan, outcome: Outcome, level: float) -> dict[str, pd.DataFra
     return details
 
 
+def _road_offsets(outcome: Outcome) -> list[pd.DataFrame]:
+    if outcome.levels is None:
+        return []
+    rows = pd.DataFrame({"term": fits.ROAD_OFFSET + outcome.points["own_road"], "estimate": outcome.offsets})
+    return [rows.drop_duplicates("term").assign(derived=True)]
+
+
 def _points(curve: Curve, outcome: Outcome) -> pd.DataFrame:
     from scipy.special import ndtri
 
     x, y = outcome.xy
-    fitted = curve.form.function(x, curve.coefficients)
+    fitted = curve.form.function(x, curve.coefficients) + outcome.offsets
     ranks = pd.Series(y - fitted).rank(method="first").to_numpy()
     points = {
         "point": np.arange(len(y)),
@@ -94,6 +102,7 @@ def _points(curve: Curve, outcome: Outcome) -> pd.DataFrame:
         "x": x[:, 0],
         "observed": y,
         "fitted": fitted,
+        "road_offset": np.nan if outcome.levels is None else outcome.offsets,
         "residual": y - fitted,
         "normal_score": ndtri((ranks - 0.375) / (len(y) + 0.25)),  # Blom's plotting positions.
     }

@@ -33,6 +33,8 @@ def transfer_rows(model: Model, city: CityFits, peers: list[CityFits], level: fl
 
 def _comparison(outcome: Outcome, source: Curve, level: float) -> dict[str, object]:
     x, y = outcome.xy
+    # The source is judged on the average road, as the city's own curve is.
+    y = y - outcome.offsets
     errors = source.predict(x) - y
     own = outcome.curve
     f, p = wald_test(own, source) if own else (np.nan, np.nan)

@@ -6,24 +6,24 @@ import pandas as pd
 from roadstudy.models.fitting.fit import Method
 from roadstudy.models.fitting.form import Form
 from roadstudy.models.forms.pavement import PSI_DISTRESS, PSR_IRI, PSR_SPEED
-from roadstudy.models.results.cities import CityFits, Plan, fit_cities
-from roadstudy.models.results.prediction import QUARTER_PSRS, pavement_factors
+from roadstudy.models.results.cities import Plan, fit_cities
 from roadstudy.models.results.tables import fit_tables, stacked
 from roadstudy.models.steps.facts import with_facts
+from roadstudy.models.steps.pavement_factors import factor_tables
 from roadstudy.schemas.fits import PAVEMENT_FACTORS
 from roadstudy.schemas.settings import Settings
 
 Frames = dict[str, pd.DataFrame]
-_UNSTEADY = "speed does not rise steadily from above zero at PSR 1"
 
 
 def fit_psr_speed(
     psr_sections: pd.DataFrame, sites: pd.DataFrame, settings: Settings, **hashes: pd.DataFrame
 ) -> Frames:
-    plan = Plan(PSR_SPEED, Method(add_origin=settings.models.psr_speed.add_origin))
+    as_published = settings.models.psr_speed.add_origin
+    plan = Plan(PSR_SPEED, Method(add_origin=as_published), by_road=not as_published)
     cities = fit_cities(plan, _observations(psr_sections, sites, "sms_kmh", ["psr"]))
     level = settings.models.confidence
-    frames = [frame for city in cities for frame in _factors(city, level, settings.models.psr_speed.form)]
+    frames = [frame for city in cities for frame in factor_tables(city, level, settings.models.psr_speed.form)]
     return fit_tables(plan, cities, hashes.values(), level) | stacked({PAVEMENT_FACTORS.name: frames})
 
 
@@ -63,29 +63,3 @@ def _observations(sections: pd.DataFrame, sites: pd.DataFrame, target: str, inpu
         observed=sections[target].mask(lacking),
         note=("sections without " + missing.idxmax(axis=1).astype("str") + " are left out").where(lacking),
     )
-
-
-def _factors(city: CityFits, level: float, wanted: str) -> list[pd.DataFrame]:
-    frames, chosen = [], False
-    for outcome in sorted(city.outcomes, key=lambda outcome: outcome.statistics.get("cv_rank", np.inf)):
-        if outcome.curve is None:
-            continue
-        table = pavement_factors(outcome.curve, QUARTER_PSRS, level)
-        objection = _objection(table, outcome.statistics, level)
-        if wanted == "best":
-            first = not (chosen or objection)
-        else:
-            first = outcome.form.name == wanted and objection != _UNSTEADY
-        chosen = chosen or first
-        note = objection and f"{'chosen by its setting, though' if first else 'not for design:'} {objection}"
-        frames.append(table.assign(city=city.city, form=outcome.form.name, chosen=first, note=note))
-    return frames
-
-
-def _objection(factors: pd.DataFrame, statistics: dict[str, float | str], level: float) -> str | None:
-    """Why a form should not be used for design."""
-    if not (factors["f_d"].is_monotonic_increasing and (factors.loc[factors["psr"] >= 1, "f_d"] > 0).all()):
-        return _UNSTEADY
-    if not float(statistics["f_p"]) < 1 - level:
-        return "the fit is not significantly better than a constant speed"
-    return None if "cv_rank" in statistics else "it could not be cross-validated"

@@ -3,7 +3,7 @@
 from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas import fits
 from roadstudy.schemas.counts import COUNTS
-from roadstudy.schemas.headways import HEADWAYS, PCE_ESTIMATES
+from roadstudy.schemas.headways import HEADWAYS, PCE_ESTIMATES, SATURATION_FLOW
 from roadstudy.schemas.ledger import hashes_of
 from roadstudy.schemas.model_inputs import BUS_PCE_RUNS, FLOW, FLOW_SAMPLE
 from roadstudy.schemas.pavement import PANEL_RATINGS, PAVEMENT_MEASURES, PSR_SECTIONS
@@ -39,6 +39,7 @@ STEPS = (
         lookups=(*_SECTION_HASHES, hashes_of(SPOT_SPEEDS), hashes_of(SPEED_BINS)),
         site_facts=_PLACE,
         settings=("models",),
+        version=2,
     ),
     *(
         Step(
@@ -49,6 +50,7 @@ STEPS = (
             lookups=_SECTION_HASHES,
             site_facts=_PLACE,
             settings=("models",),
+            version=2,
         )
         for model in ("psi_distress", "psr_iri")
     ),
@@ -70,15 +72,17 @@ STEPS = (
         lookups=(hashes_of(FLOW), hashes_of(COUNTS)),
         site_facts=(*_PLACE, "lanes"),
         settings=("models",),
+        version=2,
     ),
     Step(
         "bus_pce",
         compute="models.steps.bus_pce:fit_bus_pce",
         inputs=(BUS_PCE_RUNS, PCE_ESTIMATES),
         outputs=(*fits.FIT_TABLES, fits.BUS_PCE_LOOKUP),
-        lookups=(hashes_of(BUS_PCE_RUNS), hashes_of(HEADWAYS)),
-        site_facts=(*_PLACE, "lanes", "cycle_s", "green_s", "flow_vphpl"),
+        lookups=(SATURATION_FLOW, hashes_of(BUS_PCE_RUNS), hashes_of(HEADWAYS)),
+        site_facts=(*_PLACE, "lanes", "cycle_s"),
         settings=("models",),
+        version=2,
     ),
     Step(
         "pavement_capacity",

@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         whose.add_argument(
             "--published", nargs="?", const="", metavar="SOURCE", help="use a published model; needs no workspace"
         )
-        model.add_argument("--form", help="default: the best by cross-validation")
+        model.add_argument("--form", help="default: the one chosen for design, else the best by cross-validation")
         model.add_argument("--level", type=float, default=0.95, help="of the intervals; default: 0.95")
         model.add_argument("--format", choices=FORMATS, default="table")
         add_workspace_option(model)
@@ -103,7 +103,7 @@ def _warn_outside(curve: "Curve", inputs: "pd.DataFrame") -> None:
             _warn(
                 f"{name} {values} is outside the fitted range, {low:g} to {high:g}. The interval does not cover that."
             )
-    if not curve.ranges:
+    if curve.covariance is None and not curve.ranges:
         _warn("the source gives neither the range of its data nor its errors, so there is no interval.")
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from queue_simulation import queues, results
 
 from roadstudy.models import published_data
 from roadstudy.models.steps.flow_sample import sample_intervals
@@ -26,14 +27,14 @@ def step(name, settings=None, sites=None, **given):
     if declared.site_facts:
         frames["sites"] = conform(complete(pd.DataFrame(sites), SITES), SITES)[["site_id", *declared.site_facts]]
     found = resolve(declared.compute)(settings=Settings(models=settings or {}), **frames)
-    results = {t.name: conform(complete(found[t.name], t), t) for t in declared.outputs if t.name in found}
-    assert set(results) == set(found)
-    for table in (table for table in declared.outputs if table.name in results):
-        frame = results[table.name]
+    tables = {t.name: conform(complete(found[t.name], t), t) for t in declared.outputs if t.name in found}
+    assert set(tables) == set(found)
+    for table in (table for table in declared.outputs if table.name in tables):
+        frame = tables[table.name]
         assert not frame.duplicated(list(table.key)).any()
         assert frame[[column.name for column in table.columns if not column.nullable]].notna().all(axis=None)
         assert not np.isinf(frame.select_dtypes("float")).any(axis=None)
-    return results
+    return tables
 
 
 def one(frame, **where):
@@ -47,16 +48,77 @@ def city_of(name, a, b, seed):
     return pd.DataFrame({"site_id": [f"{name}{i}" for i in range(14)], "psr": psr, "sms_kmh": speed, "city": name})
 
 
-def test_roads_are_held_out_whole():
+def test_each_road_has_its_own_intercept():
+    found = step("psr_speed", sites=SECTIONS, psr_sections=SECTIONS)
+    reference = sm.OLS.from_formula("sms_kmh ~ psr + road", SECTIONS).fit()
+    terms = found["model_coefficients"].query("form == 'linear'").set_index("term")
+    assert terms.estimate.b == pytest.approx(7.68, abs=5e-3)
+    assert list(terms.loc["b", ["estimate", "std_error", "p"]]) == pytest.approx(
+        [reference.params.psr, reference.bse.psr, reference.pvalues.psr]
+    )
+    apart = terms.estimate["offset of esteghlal"] - terms.estimate["offset of defa_moghaddas"]
+    assert apart == pytest.approx(reference.params["road[T.esteghlal]"])
+    fit = one(found["model_fits"], form="linear")
+    assert (fit.f_p, fit.degrees_of_freedom) == pytest.approx((reference.pvalues.psr, 20))
+    points = found["model_points"].query("form == 'linear'")
+    assert sorted(points.fitted) == pytest.approx(sorted(reference.fittedvalues))
+
+    design = one(found["pavement_factors"], chosen=True, psr=3)
+    average = np.mean(SECTIONS.sms_kmh - reference.params.psr * SECTIONS.psr)
+    assert design.form == "linear" and design.published_f_d == pytest.approx(0.823, abs=5e-4)
+    assert design.f_d == pytest.approx((average + 3 * reference.params.psr) / (average + 5 * reference.params.psr))
+
+
+def test_roads_are_held_out_whole_and_keep_their_own_level():
     found = step("psr_speed", sites=SECTIONS, psr_sections=SECTIONS)["model_fits"]
-    errors = []
+    squares = 0
     for road in SECTIONS.road.unique():
         train, test = SECTIONS[SECTIONS.road != road], SECTIONS[SECTIONS.road == road]
-        errors += list(np.polyval(np.polyfit(train.psr, train.sms_kmh, 1), test.psr) - test.sms_kmh)
+        squares += len(test) * (np.polyfit(train.psr, train.sms_kmh, 1)[0] * test.psr - test.sms_kmh).var()
     linear = one(found, form="linear", city="all")
-    assert (linear.cv_groups, linear.cv_rmse) == ("road", pytest.approx(np.sqrt(np.mean(np.square(errors)))))
+    assert (linear.cv_groups, linear.cv_rmse) == ("road", pytest.approx(np.sqrt(squares / 23)))
     assert json.loads(linear.input_ranges) == {"psr": [0.75, 4.85]}
     assert found.dropna(subset="cv_rank").sort_values("cv_rank").cv_rmse.is_monotonic_increasing
+
+
+def two_roads(speed, label="road"):
+    """The road that is 30 km/h faster has the worse pavement."""
+    psr = np.append(np.linspace(0.5, 3, 8), np.linspace(1.5, 4.6, 8))
+    speeds = speed(psr) + np.repeat([15, -15], 8) + np.tile([0.2, -0.2], 8)
+    columns = {"psr": psr, "sms_kmh": speeds, label: np.repeat(["Ring", "High"], 8)}
+    return pd.DataFrame({"site_id": np.arange(16).astype(str), **columns})
+
+
+@pytest.mark.parametrize("label", ["road", "city"])
+def test_a_fast_road_with_poor_pavement_does_not_reverse_the_slope(label):
+    sections = two_roads(lambda psr: 55 + 7 * psr, label)
+    factors = step("psr_speed", sites=sections, psr_sections=sections)["pavement_factors"]
+    speeds = factors.query("chosen and city == 'all'").set_index("psr").free_speed_kmh
+    assert list(speeds[[3, 4]]) == pytest.approx([76, 83], abs=0.2)
+
+
+def test_a_curve_is_chosen_when_the_data_clearly_bend():
+    sections = two_roads(lambda psr: 90 * (1 - np.exp(-0.9 * psr)))
+    found = step("psr_speed", sites=sections, psr_sections=sections)
+    design = one(found["pavement_factors"], chosen=True, psr=2)
+    assert design.f_d == pytest.approx(np.expm1(-1.8) / np.expm1(-4.5), abs=0.005)
+    terms = found["model_coefficients"].query("form == 'exponential' and not derived")
+    assert list(terms.estimate) == pytest.approx([90, 0.9], rel=0.02)
+
+
+def test_sections_that_each_have_their_own_road_are_pooled_with_a_word():
+    sections = city_of("A", 60, 7, 1).assign(road=lambda own: own.site_id, psr=lambda own: own.psr / 2)
+    found = step("psr_speed", sites=sections, psr_sections=sections)
+    assert "differences between roads are in the slope" in one(found["model_fits"], form="linear", city="A").note
+    assert "rated 2.4 at most" in one(found["pavement_factors"], chosen=True, psr=3, city="A").note
+
+
+def test_a_place_is_one_place_however_it_is_typed():
+    sections = city_of("Hill Town", 60, 7, 1).assign(road="Ring")
+    sections.loc[:3, "city"] = ["HILL TOWN", "Hill Town.", "hill-town", "Hill  Town"]
+    sections.loc[:3, "road"] = "ring."
+    fits = step("psr_speed", sites=sections, psr_sections=sections)["model_fits"].query("form == 'linear'")
+    assert fits.set_index("city").n.to_dict() == {"all": 14, "Hill Town": 14} and fits.note.isna().all()
 
 
 def test_origin_gives_the_papers_table_of_factors():
@@ -110,18 +172,20 @@ def test_no_factor_is_chosen_unless_speed_rises(a, b):
 @pytest.mark.parametrize(
     ("form", "chosen"),
     [
-        ("best", ["exponential"]),
-        ("linear", ["linear"]),
-        ("exponential3", ["exponential3"]),
+        ("best", ["linear"]),
+        ("exponential", ["exponential"]),
         ("cubic", []),
         ("published", []),
     ],
 )
 def test_the_form_for_design_can_be_set_unless_its_speed_falls(form, chosen):
-    found = step("psr_speed", {"psr_speed": {"form": form}}, sites=SECTIONS, psr_sections=SECTIONS)
-    rows = found["pavement_factors"].query("chosen and psr == 3")
-    assert list(rows.form) == chosen
-    assert rows.note.str.startswith("chosen by its setting, though").any() == (form == "exponential3")
+    found = step("psr_speed", {"psr_speed": {"form": form}}, psr_sections=SECTIONS)
+    assert list(found["pavement_factors"].query("chosen and psr == 3").form) == chosen
+
+
+def test_a_form_set_against_the_evidence_says_so():
+    found = step("psr_speed", {"psr_speed": {"form": "linear"}}, psr_sections=city_of("A", 70, 0.3, 4))
+    assert one(found["pavement_factors"], chosen=True, psr=3).note.startswith("chosen by its setting, though")
 
 
 def test_missing_speeds_are_a_stated_outcome():
@@ -235,17 +299,36 @@ def test_the_thesis_grid_as_an_upload():
     assert cell.pce == pytest.approx(4.37, abs=0.1) and not cell.extrapolated
 
 
-def test_measured_sites():
-    runs = published_data("bus_pce_simulated")[::9].reset_index(drop=True)
-    sites = runs.assign(site_id=runs.index.astype(str), green_s=120 * runs.green_ratio, flow_vphpl=runs.volume_vph / 4)
-    estimates = sites.assign(vehicle_class="bus", method="d_pce", share=runs.bus_percent / 100, lower_bound=False)
-    estimates.loc[0, ["lower_bound", "pce"]] = True, 1.01
-    found = step("bus_pce", sites=sites[:-1], pce_estimates=estimates)
-    fit = one(found["model_fits"], form="delay")
-    assert (fit.n, fit.basis, fit.cv_groups) == (13, "measured", "site")
-    assert "lower bound" in fit.note and "cycle_s" in fit.note
-    assert list(found["model_coefficients"].query("form == 'delay'").estimate) == pytest.approx([1813, 1.75], rel=0.02)
-    assert step("bus_pce", pce_estimates=estimates.assign(vehicle_class="truck")) == {}
+def surveyed(*sites):
+    """The bus model's step on headway logs. Each site is (a car's headway, a bus's, its facts)."""
+    found = []
+    for number, (car, bus, facts) in enumerate(sites):
+        tables = results(queues([car] * 10, [*[car] * 5, ("bus", bus), *[car] * 4]), **facts)
+        found.append({name: frame.assign(site_id=f"A{number}") for name, frame in tables.items()})
+    needed = ("pce_estimates", "saturation_flow")
+    return step("bus_pce", **{name: pd.concat([tables[name] for tables in found]) for name in needed})
+
+
+def test_headway_surveys_refit_the_bus_model():
+    signals = [(2, 90, 36, 400), (3, 90, 36, 450), (3, 120, 42, 400), (2, 100, 40, 300), (3, 120, 48, 440)]
+    signals.append((2, 90, 27, 620))
+    names = ("lanes", "cycle_s", "green_s", "flow_vphpl")
+    found = surveyed(*((2.0, 4.0, dict(zip(names, signal, strict=True))) for signal in signals))
+    assert list(found["model_coefficients"].query("form == 'delay'").estimate) == pytest.approx([1800, 2])
+    fits = found["model_fits"].set_index("form")
+    assert (fits.n.delay, fits.basis.delay, fits.cv_rank.delay) == (6, "measured", 1)
+    assert fits.n.linear2 == 5 and "lower bound" in fits.note.linear2
+
+
+def test_surveys_need_no_facts_and_their_spread_is_the_error():
+    found = surveyed((2.0, 4.0, {}), (1.8, 4.5, {}), (2.25, 4.05, {}))
+    terms = found["model_coefficients"].set_index("term")
+    for term, values in {"saturation_flow_vphpl": [1800, 2000, 1600], "bus_equivalent": [2, 2.5, 1.8]}.items():
+        expected = [np.mean(values), np.std(values, ddof=1) / np.sqrt(3)]
+        assert list(terms.loc[term, ["estimate", "std_error"]]) == pytest.approx(expected)
+    assert found["bus_pce_lookup"].pce.notna().all()
+    assert one(surveyed((2.0, 4.0, {}))["model_fits"], form="delay").status == "too_little_data"
+    assert step("bus_pce") == {}
 
 
 @pytest.mark.parametrize("seed", range(4))

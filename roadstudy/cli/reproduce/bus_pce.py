@@ -7,7 +7,8 @@ import pandas as pd
 
 from roadstudy.cli.reproduce.figure import KHARRAZIAN, Figure
 from roadstudy.models import BusPceModel, published_data
-from roadstudy.models.fitting.validation import cross_validated_rmse
+from roadstudy.models.fitting.inference import rms
+from roadstudy.models.fitting.validation import held_out_errors
 from roadstudy.models.forms.bus_pce import DELAY, LINEAR3, THESIS_LANES, at_green_ratio
 from roadstudy.models.published import PRINTED_LINEAR2, PRINTED_LINEAR3, PUBLISHED, published_curves
 
@@ -70,6 +71,6 @@ def _errors(runs: pd.DataFrame) -> Iterator[Figure]:
             lane, bus = model.coefficients_["estimate"]
             yield Figure(KHARRAZIAN, f"{title}: saturation flow of four lanes, veh/h", "", lane * THESIS_LANES)
             yield Figure(KHARRAZIAN, f"{title}: bus equivalent", "", bus)
-        held_out = cross_validated_rmse(form, runs[list(form.inputs)].to_numpy(float), pce, runs["green_ratio"])
+        held_out = rms(held_out_errors(form, runs[list(form.inputs)].to_numpy(float), pce, runs["green_ratio"]))
         yield Figure(KHARRAZIAN, f"{title}: RMSE", "", model.statistics_["rmse"])
         yield Figure(KHARRAZIAN, f"{title}: RMSE with each green ratio left out in turn", "", held_out)

@@ -46,6 +46,7 @@ def figures() -> Iterator[Figure]:
     plain = _fit("linear", sections).pavement_factors(psr=_PSRS).set_index("psr")
     for psr in _PSRS[1:]:
         yield Figure(BEHBAHANI, f"All 23 sections, linear, observed points only: F_D at PSR {psr}", "", plain.f_d[psr])
+    yield from _within_roads(sections)
     residuals = _fit("exponential", sections).statistics_
     why = "the paper does not list its residuals; the small difference leaves its conclusion, normality, standing"
     yield Figure(BEHBAHANI, "Chart 7, exponential: residual A squared", "0.622", residuals["anderson_darling"], why)
@@ -69,6 +70,16 @@ def _observed_only(data: str, form: str, sections: pd.DataFrame) -> Iterator[Fig
         yield Figure(BEHBAHANI, quantity, "", error.status, remark=str(error))
     else:
         yield from (Figure(BEHBAHANI, f"{quantity}: {name}", "", value) for name, value in found.items())
+
+
+def _within_roads(sections: pd.DataFrame) -> Iterator[Figure]:
+    model = PsrSpeedModel("linear").fit(sections, sections["sms_kmh"], roads=sections["road"])
+    title, remark = "All 23 sections, linear, an intercept for each road", "as a workspace fits them"
+    for name, value in _figures_of(model).items():
+        yield Figure(BEHBAHANI, f"{title}: {name}", "", value, remark=remark)
+    factors = model.pavement_factors(psr=_PSRS).set_index("psr")
+    for psr in _PSRS[1:]:
+        yield Figure(BEHBAHANI, f"{title}: F_D at PSR {psr}", "", factors.f_d[psr], remark=remark)
 
 
 def _all_sections(form: str, sections: pd.DataFrame) -> Iterator[Figure]:
