@@ -14,6 +14,7 @@ timezone = "UTC"          # such as "Asia/Tehran" or "America/Chicago"
 calendar = "gregorian"    # or "jalali": what a year and a month are
 weekend = ["sat", "sun"]
 holidays = []             # such as [2025-01-01, 2025-12-25]
+# country = "US"          # adds its public holidays; region = "CA" adds those of a state
 units = "metric"          # or "us": how unlabelled numbers are read and results shown
 """
 _DEMO_MARK = "# The workspace of `roadstudy demo`.\n"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pandera.errors
 import pandera.pandas as pandera_pandas
+from pandera.config import ValidationDepth, config_context
 from pandera.engines import pandas_engine
 
 from roadstudy.schemas.columns import Column, Table
@@ -39,7 +40,8 @@ def validate(frame: pd.DataFrame, table: Table) -> None:
 
 
 def _failures(frame: pd.DataFrame, table: Table, *, unique: bool) -> pd.DataFrame | None:
-    with _ONE_AT_A_TIME:
+    # Otherwise PANDERA_VALIDATION_ENABLED and PANDERA_VALIDATION_DEPTH, set for another project, would skip checks.
+    with _ONE_AT_A_TIME, config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
         try:
             _schema(table, tuple(frame.columns.tolist()), unique).validate(frame, lazy=True, inplace=True)
         except pandera.errors.SchemaErrors as errors:
@@ -62,7 +64,7 @@ def _summary(faults: pd.DataFrame, table: Table) -> str:
 @cache
 def _schema(table: Table, present: tuple[str, ...], unique: bool) -> pandera_pandas.DataFrameSchema:
     columns = {
-        column.name: pandera_pandas.Column(_data_type(dtype_of(column)), _checks(column), nullable=column.nullable)
+        column.name: pandera_pandas.Column(data_type(dtype_of(column)), checks_of(column), nullable=column.nullable)
         for column in table.columns
         if column.name in present or not column.nullable
     }
@@ -71,7 +73,7 @@ def _schema(table: Table, present: tuple[str, ...], unique: bool) -> pandera_pan
 
 
 @cache
-def _data_type(name: str) -> Any:
+def data_type(name: str) -> Any:
     """Given a name, pandera searches for geopandas each time."""
     return pandas_engine.Engine.dtype(name)
 
@@ -80,7 +82,7 @@ def _check(test: Callable[[Any], Any], rule: str) -> pandera_pandas.Check:
     return pandera_pandas.Check(test, error=rule, ignore_na=False)
 
 
-def _checks(column: Column) -> list[pandera_pandas.Check]:
+def checks_of(column: Column) -> list[pandera_pandas.Check]:
     if column.allowed:
         choices = ", ".join(column.allowed)
         return [_check(lambda values: values.isin(column.allowed) | values.isna(), f"must be one of {choices}")]
