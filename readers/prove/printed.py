@@ -1,6 +1,6 @@
 """Printed figures: the totals beside and under a table, and a last value that may have been cut off."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ _FINDING = "printed totals differ from the sum of their counts, which are kept"
 _FEWEST_TO_DOUBT = 3
 _EARLIER_TOTALS = 40
 _SLIP = 0.02
+_CONFIRMING_SHARE = 0.9
 _GROUPED_BY = ("site_id", "direction", "date", "block")
 
 
@@ -108,6 +109,23 @@ def judge(found: list[Comparison], intake: Intake) -> tuple[int, list[Doubt]]:
         sentence = f"{far:,} of its {compared:,} printed totals are not the sums of what was read, as on {example}."
         return agreeing, [Doubt(CHECK, f"{sentence} A column may be unread, or read twice.")]
     return agreeing, []
+
+
+def unconfirmed_pages(blocks: Sequence[Block], found: list[Comparison]) -> Iterator[Doubt]:
+    """A PDF's columns are told only by where its words stand, so each of its tables needs totals that agree."""
+    for block in blocks:
+        if not block.grid.by_position:
+            continue
+        own = [comparison for comparison in found if comparison.block is block]
+        printed = np.concatenate([[], *(comparison.printed for comparison in own)])
+        summed = np.concatenate([[], *(comparison.summed for comparison in own)])
+        agreeing = abs(printed - summed)[printed > 0] < 0.5
+        if not len(agreeing) or agreeing.mean() < _CONFIRMING_SHARE:
+            yield Doubt(
+                CHECK,
+                f"no printed totals confirm the rows of {block.grid.title}, whose columns are told only by where its "
+                "words stand. Compare them with the page and name every column in a recipe, or ask for a spreadsheet.",
+            )
 
 
 def note_cut_value(block: Block, intake: Intake) -> None:

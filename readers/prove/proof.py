@@ -16,7 +16,15 @@ YIELD = "Yield"
 CHECKS = (accounted.CHECK, printed.CHECK, keys.CHECK, YIELD, sense.SHAPE, sense.PHYSICS)
 _ROWS_SAMPLED = 50_000
 _BLOCKS_TRIED = 24
-_NOT_MISREAD = ("no value", "a code for no data", "negative", "no count", "no speed", "the counter did not run")
+_NOT_MISREAD = (
+    "no value",
+    "a code for no data",
+    "negative",
+    "no count",
+    "no speed",
+    "the counter did not run",
+    "the receiver stalled: it repeats an old position",
+)
 """Reasons for which rows of a well-read file are quarantined, even most of them."""
 _BY_CHOICE = ("the recipe", "is one of parts")
 _FEW_ROWS = 20
@@ -44,6 +52,7 @@ class Proof:
         compared = [found for block in self.blocks for found in printed.comparisons(block)]
         self.totals_agreeing, doubts = printed.judge(compared, self.intake)
         self.doubts += doubts
+        self.doubts += printed.unconfirmed_pages(self.blocks, compared)
         for block in self.blocks:
             printed.note_cut_value(block, self.intake)
 
