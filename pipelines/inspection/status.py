@@ -1,5 +1,6 @@
 """What the person who runs a workspace should look at."""
 
+import datetime
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -12,7 +13,7 @@ _FORGET_AFTER_DAYS = 366
 _SILENT = """
 with ends as (
     select site_id, direction, max(date) as last_date, count(*) as days
-    from volume_daily where direction <> 'all' and coverage > 0 group by all
+    from volume_daily where direction <> 'all' and coverage > 0 and date <= $tomorrow group by all
 )
 select site_id, direction, last_date, (select max(last_date) from ends) - last_date as days_behind
 from ends where days >= $station_days and days_behind between $silent_after and $forget_after
@@ -23,4 +24,6 @@ order by days_behind, site_id, direction
 def silent_stations(connection: "duckdb.DuckDBPyConnection", silent_after_days: int) -> list[tuple[Any, ...]]:
     """Site, direction, last date with sound counts, and how many days that is behind the newest counts."""
     limits = {"station_days": _STATION_DAYS, "silent_after": silent_after_days, "forget_after": _FORGET_AFTER_DAYS}
-    return connection.execute(_SILENT, limits).fetchall()
+    # A file with a mistyped year would otherwise be the newest.
+    tomorrow = datetime.date.today() + datetime.timedelta(days=1)
+    return connection.execute(_SILENT, {**limits, "tomorrow": tomorrow}).fetchall()

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.pipelines.run_result import UploadResult, counted
 from roadstudy.schemas.ledger import QUARANTINE
 from roadstudy.store.manifest import UploadRecord
@@ -16,7 +17,7 @@ def first_faults(quarantine_files: Sequence[Path], uploads: Collection[str]) -> 
 
     rows = read_parts(quarantine_files if uploads else (), QUARANTINE, ("path", "line", "reason"))
     first = rows[rows["path"].isin(uploads)].sort_values(["line", "reason"]).drop_duplicates("path")
-    return {row.path: f"from line {row.line}: {row.reason}" for row in first.itertuples()}
+    return {str(row.path): f"from line {row.line}: {row.reason}" for row in first.itertuples()}
 
 
 def ledger_row(path: str, record: UploadRecord, first_fault: str = "") -> UploadResult:
@@ -26,6 +27,8 @@ def ledger_row(path: str, record: UploadRecord, first_fault: str = "") -> Upload
         notes.append(f"{len(record.notes) - _MOST_NOTES} more notes: see `roadstudy check`")
     if quarantined:
         notes.insert(0, f"{counted(quarantined, 'row')} quarantined ({first_fault or 'see the `quarantine` table'})")
+    if copies := _records_held_elsewhere(record):
+        notes.append(f"another upload holds {copies:,} of its records too; they count once")
     if derived:
         notes.append(f"the volumes summed from it conflict with another upload in {counted(derived, 'interval')}")
     unaccounted = record.rows_read - accepted - duplicate - quarantined
@@ -55,6 +58,12 @@ def ledger_row(path: str, record: UploadRecord, first_fault: str = "") -> Upload
         message,
         record.recipe_text or None,
     )
+
+
+def _records_held_elsewhere(record: UploadRecord) -> int:
+    """Only of single vehicles and the like: a repeated interval is plainly a repeat, and needs no remark."""
+    keyless = {name for name, table in registry().observations.items() if not table.key and not table.internal}
+    return sum(tally[1] for place, tally in record.tallies.items() if place.partition("/")[0] in keyless)
 
 
 def _what_stays(record: UploadRecord) -> list[str]:

@@ -11,6 +11,7 @@ from roadstudy.schemas.frames import conform, constant_label, stack
 from roadstudy.schemas.ledger import QUARANTINE
 from roadstudy.schemas.validation import faulty_rows
 from roadstudy.transforms.reconcile.repeats import is_derived
+from roadstudy.transforms.reconcile.years import mistyped_years
 
 _PLAUSIBLE_TIMES = (np.datetime64("1900-01-01"), np.datetime64("2200-01-01"))
 
@@ -49,4 +50,7 @@ def _implausible_times(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
         return pd.DataFrame()
     times = rows[table.month_of].to_numpy()
     wrong = np.flatnonzero((times < _PLAUSIBLE_TIMES[0]) | (times >= _PLAUSIBLE_TIMES[1]))
-    return pd.DataFrame({"row": wrong, "column": table.month_of, "reason": "must be between 1900 and 2199"})
+    mistyped = mistyped_years(rows, str(table.month_of))
+    reasons = ["must be between 1900 and 2199"] * len(wrong)
+    reasons += ["is in another year than the rows around it, which it would fit. Correct the year"] * len(mistyped)
+    return pd.DataFrame({"row": np.concatenate([wrong, mistyped]), "column": table.month_of, "reason": reasons})

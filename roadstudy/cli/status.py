@@ -23,6 +23,8 @@ _SECTIONS = {
     "Quarantined rows, by reason": """select path, count(*) as rows, min(line) as first_line,
         arg_min(reason, line) as reason
         from quarantine group by path, regexp_replace(reason, '[0-9]+', '', 'g') order by rows desc, path""",
+    "Counts dated in the future (is the year mistyped?)": """select path, max(start_local) as latest from counts
+        where start_local > current_date + 2 group by path order by path""",
     "Gone from raw/ (their rows stay until `roadstudy withdraw`)": """select path, rows_accepted from uploads
         where not present and status <> 'withdrawn' order by path""",
 }

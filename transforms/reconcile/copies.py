@@ -12,6 +12,8 @@ from roadstudy.transforms.runs import Groups
 
 # Chance does not match this share of a log's rows, at this many different times.
 _MATCHED_SHARE, _MATCHED_TIMES = 0.9, 20
+# Nor does it give two sheets the same rows, if they have this many.
+_FEWEST_ROWS = 4
 
 
 def copied_rows(rows: pd.DataFrame, table: Table) -> NDArray[Any]:
@@ -22,6 +24,8 @@ def copied_rows(rows: pd.DataFrame, table: Table) -> NDArray[Any]:
         ordered = sort_rows(rows.assign(position=rows.index), ["path"])
         same = [name for name in ("sha256", *table.names) if name != "path"]
         copies.append(ordered["position"][_seen_in_earlier_upload(ordered, same)].to_numpy())
+    if len(uploads) > 1:
+        copies.append(_saved_again(rows, table))
     if len(uploads) > 1 and table.month_of in rows:
         copies.append(_overlapping_exports(rows[rows[table.month_of].notna()], table, str(table.month_of)))
     return np.unique(np.concatenate(copies))
@@ -30,6 +34,24 @@ def copied_rows(rows: pd.DataFrame, table: Table) -> NDArray[Any]:
 def _seen_in_earlier_upload(ordered: pd.DataFrame, same: list[str]) -> NDArray[np.bool_]:
     groups, path = Groups.of(ordered, same), key_codes(ordered, ["path"])
     return np.asarray(path != groups.spread(groups.first(path)))
+
+
+def contents(rows: pd.DataFrame, table: Table) -> pd.Series:
+    """A hash of what each row says. Another file format may change a number's last digits."""
+    said = rows.filter([column.name for column in table.columns if column not in ORIGIN])
+    return pd.util.hash_pandas_object(said.round(dict.fromkeys(said.select_dtypes("float"), 6)), index=False)
+
+
+def _saved_again(rows: pd.DataFrame, table: Table) -> NDArray[Any]:
+    """All of a site's records, in any order, in a second file: with another separator, say, or as a workbook."""
+    sheets = Groups.of(rows, ["site_id", "stored_in", "path"])
+    firsts = rows.filter(["site_id", "stored_in"]).take(sheets.first_rows)
+    firsts["rows"] = np.bincount(sheets.ids())
+    if not firsts.duplicated().any():
+        return np.empty(0, np.int64)
+    firsts["content"] = contents(rows, table).groupby(sheets.ids()).sum().to_numpy()
+    repeated = firsts.duplicated() & (firsts["rows"] >= _FEWEST_ROWS)
+    return np.asarray(rows.index[sheets.spread(repeated.to_numpy())])
 
 
 def _overlapping_exports(rows: pd.DataFrame, table: Table, time: str) -> NDArray[Any]:

@@ -12,6 +12,7 @@ from roadstudy.schemas.columns import ORIGIN, Table
 from roadstudy.schemas.ledger import CONFLICT, DUPLICATE
 from roadstudy.schemas.ordering import Integers, key_codes, repeated, row_codes
 from roadstudy.transforms.reconcile.copies import copied_rows
+from roadstudy.transforms.reconcile.re_exports import replaced_rows
 from roadstudy.transforms.runs import Groups
 
 PLACE = ("path", "sheet", "line")
@@ -58,10 +59,17 @@ def by_key(rows: pd.DataFrame, table: Table) -> Settled:
         values = [name for name in table.names if name not in table.key and name not in _ORIGIN_NAMES]
         settle_repeats(verdicts, table.key, values)
     else:
-        verdicts.set_aside(
-            copied_rows(verdicts.rows, table), DUPLICATE, "another upload holds the same stretch of rows"
-        )
+        _settle_without_key(verdicts, table)
     return verdicts.settled()
+
+
+def _settle_without_key(verdicts: Verdicts, table: Table) -> None:
+    for unchanged, corrected, by in replaced_rows(verdicts.rows, table):
+        verdicts.set_aside(unchanged, DUPLICATE, "an upload of higher priority holds the same row")
+        verdicts.set_aside(corrected, CONFLICT, f"is replaced by {by}, which has a higher priority")
+    remaining = verdicts.remaining()
+    copies = copied_rows(remaining.reset_index(drop=True), table)
+    verdicts.set_aside(remaining.index[copies], DUPLICATE, "another upload holds the same stretch of rows")
 
 
 def is_derived(rows: pd.DataFrame) -> NDArray[np.bool_]:
