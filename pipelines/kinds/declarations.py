@@ -5,11 +5,14 @@ only the libraries that its work calls for.
 """
 
 import importlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from roadstudy.schemas.columns import Table
+
+if TYPE_CHECKING:
+    from roadstudy.readers.contract import Reading, Upload
 
 Grain = Literal["month", "year", "all"]
 
@@ -31,6 +34,11 @@ class Kind:
     """Table name to a function like `transforms.reconcile.by_key`, where that one is not enough."""
     version: int = 1
     """Raise it when the reader's results change."""
+
+    def read(self, upload: "Upload") -> Iterator["Reading"]:
+        from roadstudy.readers.kinds.plate_guard import guarded
+
+        return guarded(resolve(self.reader), upload)
 
 
 @dataclass(frozen=True)
