@@ -47,13 +47,18 @@ class Folders:
     def key_file(self) -> Path:
         return self.private / "plate.key"
 
+    def is_workspace(self) -> bool:
+        return self.settings_file.is_file() or self.raw.is_dir() or self.lake.exists()
+
     def require_workspace(self) -> None:
-        if not (self.settings_file.is_file() or self.raw.is_dir() or self.lake.exists()):
+        if not self.is_workspace():
             problem = "has no roadstudy.toml or raw/" if self.root.is_dir() else "is not a folder"
             raise UsageError(
                 f"{self.root} {problem}, so it is not a workspace. "
                 "Name one with -w FOLDER, or make one with `roadstudy init -w FOLDER`."
             )
+        if "\\" in self.root.as_posix():
+            raise UsageError(f"DuckDB cannot read {self.root}, because a folder's name has a backslash. Rename it.")
         self.lake.check_format()
 
     def make_key(self) -> None:

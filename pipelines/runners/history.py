@@ -21,10 +21,13 @@ def record(folders: Folders, started: datetime.datetime, result: RunResult) -> N
         "rejected": [upload.path for upload in result.rejected],
         "waiting": result.waiting,
         "failures": result.failures,
+        "warnings": result.warnings,
     }
     # A full disk must not hide the error that it caused.
-    with contextlib.suppress(OSError), (folders.private / _FILE).open("a", encoding="utf-8") as file:
-        file.write(f"\n{json.dumps(entry)}")
+    with contextlib.suppress(OSError):
+        folders.private.mkdir(exist_ok=True)
+        with (folders.private / _FILE).open("a", encoding="utf-8") as file:
+            file.write(f"\n{json.dumps(entry)}")
 
 
 def recent_runs(folders: Folders, most: int) -> list[dict[str, Any]]:

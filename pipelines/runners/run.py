@@ -9,8 +9,8 @@ from roadstudy.pipelines.jobs import PLANNING, Executor, Job, Progress, T
 from roadstudy.pipelines.planning import snapshot
 from roadstudy.pipelines.run_result import Request, RunResult, earlier_rejections
 from roadstudy.pipelines.runners import history, webhook
+from roadstudy.pipelines.runners.failures import failures_reported
 from roadstudy.pipelines.runners.lock import exclusive
-from roadstudy.schemas.errors import RoadstudyError
 
 
 def run(folders: Folders, request: Request, executor: Executor, progress: Progress | None = None) -> RunResult:
@@ -27,26 +27,20 @@ def run_if_idle(folders: Folders, request: Request) -> RunResult | None:
 def _locked_run(
     folders: Folders, request: Request, executor: Executor | None, progress: Progress | None = None
 ) -> RunResult | None:
-    folders.require_workspace()
     started = datetime.datetime.now(datetime.UTC)
-    with exclusive(folders, request.wait_s):
-        try:
-            result = _attempt(folders, request, executor, progress)
-        except Exception as error:
-            folders.lake.abandon()
-            failure = _explained(error, folders)
-            failed = RunResult(failures=[str(failure)])
-            history.record(folders, started, failed)
-            webhook.notify(folders, failed)
-            if failure is error:
-                raise
-            raise failure from error
-        if result is not None:
-            history.record(folders, started, result)
-            if request.report:
-                _refresh_report(folders, result)
-            webhook.notify(folders, result)
-        return result
+    with failures_reported(folders):
+        folders.require_workspace()
+        with exclusive(folders, request.wait_s):
+            try:
+                result = _attempt(folders, request, executor, progress)
+            finally:
+                folders.lake.abandon()
+            if result is not None:
+                if request.report:
+                    _refresh_report(folders, result)
+                webhook.notify(folders, result)
+                history.record(folders, started, result)
+            return result
 
 
 def _refresh_report(folders: Folders, result: RunResult) -> None:
@@ -83,15 +77,6 @@ def _attempt(
         if not careful.found_damage:
             raise
         return careful.run(executor)
-
-
-def _explained(error: Exception, folders: Folders) -> Exception:
-    if isinstance(error, OSError | MemoryError):
-        return RoadstudyError(
-            f"the run in {folders.root} stopped: {str(error) or 'not enough memory'}. The tables are whole. "
-            "Check the disk's free space and permissions; the next run takes up the work."
-        )
-    return error
 
 
 @dataclass(frozen=True)

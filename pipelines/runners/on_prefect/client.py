@@ -7,6 +7,7 @@ from typing import Any
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.jobs import Progress
 from roadstudy.pipelines.run_result import Request, RunResult
+from roadstudy.pipelines.runners.failures import failures_reported
 from roadstudy.pipelines.runners.lock import exclusive
 from roadstudy.pipelines.runners.run import run_if_idle
 from roadstudy.schemas.errors import RoadstudyError, UsageError
@@ -14,9 +15,10 @@ from roadstudy.schemas.errors import RoadstudyError, UsageError
 
 def run_on_prefect(folders: Folders, request: Request, dask: str | None, progress: Progress | None) -> RunResult:
     """No server is started for a run that has nothing to do."""
-    folders.require_workspace()
-    with exclusive(folders, request.wait_s):
-        return run_if_idle(folders, request) or _run_flow(folders, request, dask, progress)
+    with failures_reported(folders):
+        folders.require_workspace()
+        with exclusive(folders, request.wait_s):
+            return run_if_idle(folders, request) or _run_flow(folders, request, dask, progress)
 
 
 @contextlib.contextmanager

@@ -19,6 +19,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.jobs import RETRY_PAUSES_S, Job, Progress, T, may_pass, workers
 from roadstudy.pipelines.run_result import Request, RunResult
+from roadstudy.pipelines.runners.lock import exclusive
 from roadstudy.pipelines.runners.run import run
 from roadstudy.schemas.errors import RoadstudyError
 
@@ -71,11 +72,26 @@ class Tasks:
                 future.wait()
 
 
-@flow(name="roadstudy", persist_result=False, task_runner=ThreadPoolTaskRunner(max_workers=workers()))
+def _report_crash(flow: Any, flow_run: Any, state: State[Any]) -> None:
+    """Prefect calls this when the flow's process was killed. Whoever takes the lock next reports that."""
+    with contextlib.suppress(RoadstudyError, OSError), exclusive(_folders(flow_run.parameters["workspace"]), 0):
+        pass
+
+
+@flow(
+    name="roadstudy",
+    persist_result=False,
+    task_runner=ThreadPoolTaskRunner(max_workers=workers()),
+    on_crashed=[_report_crash],
+)
 def update_lake(workspace: str, full: bool = False, wait_s: float = 0, report: bool = False) -> RunResult:
     """Read new and changed uploads, bring the tables up to date, and perhaps refresh the report."""
     # Dask pickles this function by value, so it names nothing that cannot be pickled.
-    return _update(Folders(Path(workspace)), Request(full, wait_s, report=report))
+    return _update(_folders(workspace), Request(full, wait_s, report=report))
+
+
+def _folders(workspace: str) -> Folders:
+    return Folders(Path(workspace).expanduser().resolve())
 
 
 def _update(folders: Folders, request: Request) -> RunResult:

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable
+from uuid import UUID
 
 from filelock import FileLock, Timeout
 
 from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.runners.failures import failures_reported
 from roadstudy.pipelines.runners.on_prefect.client import prefect_api
 from roadstudy.schemas.errors import RoadstudyError, UsageError
 from roadstudy.schemas.settings import load_settings
@@ -16,6 +18,11 @@ _WAIT_FOR_A_MANUAL_RUN_S = 3600
 
 def serve(folders: Folders, cron: str | None, port: int, say: Callable[[str], None]) -> None:
     """Until interrupted. The schedule is paused on the way out."""
+    with failures_reported(folders):
+        _serve(folders, cron, port, say)
+
+
+def _serve(folders: Folders, cron: str | None, port: int, say: Callable[[str], None]) -> None:
     folders.require_workspace()
     settings = load_settings(folders.root)
     cron = cron or settings.nightly.cron
@@ -76,7 +83,7 @@ def _serve_flow(folders: Folders, cron: str, timezone: str, announce: Callable[[
             concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW),
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        await runner.aadd_deployment(deployment)
+        await _release_killed_runs(await runner.aadd_deployment(deployment))
         announce()
         await runner.start()
 
@@ -84,3 +91,23 @@ def _serve_flow(folders: Folders, cron: str, timezone: str, announce: Callable[[
         asyncio.run(start())
     except (KeyboardInterrupt, SystemExit):
         return
+
+
+async def _release_killed_runs(deployment_id: UUID) -> None:
+    """A run that was killed with its server would hold the deployment's one slot for ever.
+
+    Only one `serve` runs for a workspace, so whatever still seems to be running is such a run.
+    """
+    from prefect.client.orchestration import get_client
+    from prefect.client.schemas.actions import GlobalConcurrencyLimitUpdate
+    from prefect.client.schemas.filters import FlowRunFilter
+    from prefect.states import Crashed
+
+    unfinished = FlowRunFilter.model_validate(
+        {"deployment_id": {"any_": [deployment_id]}, "state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}}
+    )
+    async with get_client() as client:
+        for run in await client.read_flow_runs(flow_run_filter=unfinished):
+            await client.set_flow_run_state(run.id, Crashed(message="Killed with `roadstudy serve`."), force=True)
+        if limit := (await client.read_deployment(deployment_id)).global_concurrency_limit:
+            await client.update_global_concurrency_limit(limit.name, GlobalConcurrencyLimitUpdate(active_slots=0))

@@ -77,6 +77,7 @@ def own_server(folders: Folders, *, lasting: bool, port: int = 0) -> Iterator[st
             env=environment,
             cwd=home,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # The same on Windows.
         )
     try:
         import prefect  # noqa: F401  (slow, so it loads while the server starts)
