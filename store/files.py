@@ -20,7 +20,8 @@ def digest(*values: Any) -> str:
 def signature(path: Path | os.DirEntry[str]) -> str:
     """Changes whenever the file does, even if a copying tool kept its date. Empty if there is no such file."""
     try:
-        status = path.stat()
+        # On Windows a folder's listing can lag behind the file, so the entry's own stat is not used.
+        status = os.stat(path)  # noqa: PTH116
     except (FileNotFoundError, NotADirectoryError):
         return ""
     return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"

@@ -4,8 +4,9 @@ import contextlib
 import json
 import shutil
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from roadstudy.schemas.errors import RoadstudyError
@@ -29,6 +30,11 @@ class Lake:
     @property
     def catalog(self) -> Path:
         return self.folder / "catalog.duckdb"
+
+    @property
+    def aside(self) -> Path:
+        """Where files that are not the lake's own are kept, under names that no glob of Parquet files finds."""
+        return self.folder / "_set_aside"
 
     @property
     def manifest_file(self) -> Path:
@@ -62,6 +68,23 @@ class Lake:
         if not self.exists() and not self._journal.exists() and not any(self.folder.glob("*/*.parquet")):
             return Manifest()
         return Manifest.load(self.manifest_file)
+
+    def strays(self, manifest: Manifest, tables: Iterable[str]) -> list[str]:
+        """Parquet files that a glob of one of the tables would find, although the manifest does not list them."""
+        if self._journal.exists():
+            return []
+        listed = {part.file for part in manifest.all_parts()}
+        found = (path for table in tables for path in (self.folder / table).rglob("*.parquet") if path.is_file())
+        return sorted({path.relative_to(self.folder).as_posix() for path in found} - listed)
+
+    def place_aside(self, file: str) -> Path:
+        """A free path in the folder `aside`, for a file named relative to the lake."""
+        (self.aside / file).parent.mkdir(parents=True, exist_ok=True)
+        places = (self.aside / f"{file}.{number}" for number in count(1))
+        return next(place for place in places if not place.exists())
+
+    def set_aside(self, file: str) -> None:
+        _patiently((self.folder / file).replace, target=self.place_aside(file))
 
     def begin(self) -> None:
         self.staging.mkdir(parents=True, exist_ok=True)

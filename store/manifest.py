@@ -51,6 +51,10 @@ class UploadRecord:
     damaged: bool = False
     """Some of its rows were in a damaged Parquet file, and it could not be read again."""
 
+    def places(self) -> set[tuple[str, str]]:
+        """The tables and periods that hold its rows."""
+        return {(table, period) for table, period in (place.split("/") for place in self.tallies)}
+
 
 @dataclass
 class Manifest:

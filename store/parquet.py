@@ -1,6 +1,7 @@
 """Frames to and from Parquet, in the types that the table declares."""
 
 import bisect
+import contextlib
 import json
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -75,6 +76,11 @@ class PartWriter:
         self._writer.add_key_value_metadata({_CONSTANTS: json.dumps(self._constants, sort_keys=True)})
         self._writer.close()
         return file_hash(self.path)
+
+    def abandon(self) -> None:
+        """Let go of the file, if it is still open: Windows cannot remove an open one."""
+        with contextlib.suppress(OSError):
+            self._writer.close()
 
 
 def read_parts(

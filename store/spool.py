@@ -17,15 +17,14 @@ def spool(frame: pd.DataFrame, folder: Path) -> Path:
 
 
 def unspool(path: Path) -> pd.DataFrame:
-    return _mapped(path).to_pandas(split_blocks=True, use_threads=False)
+    """Read, not mapped: Windows cannot remove a file while a frame maps it."""
+    with pa.OSFile(str(path)) as file:
+        return pa.ipc.open_file(file).read_all().to_pandas(split_blocks=True, use_threads=False)
 
 
 def spooled_site_rows(path: Path) -> pd.Series:
     """How many rows each site has in the file."""
-    sites, rows = _mapped(path)["site_id"].value_counts().flatten()
-    return pd.Series(rows.to_numpy(), pd.Index(sites.to_pylist(), dtype="str"))
-
-
-def _mapped(path: Path) -> pa.Table:
     with pa.memory_map(str(path)) as file:
-        return pa.ipc.open_file(file).read_all()
+        counted = pa.ipc.open_file(file).read_all()["site_id"].value_counts()
+        sites, rows = counted.field("values").to_pylist(), counted.field("counts").to_pylist()
+    return pd.Series(rows, pd.Index(sites, dtype="str"), dtype="int64")

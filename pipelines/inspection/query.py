@@ -11,6 +11,7 @@ from roadstudy.schemas.columns import Table
 from roadstudy.schemas.errors import RoadstudyError, UsageError
 from roadstudy.schemas.sections import did_you_mean
 from roadstudy.store import catalog
+from roadstudy.store.lake import Lake
 
 if TYPE_CHECKING:
     import duckdb
@@ -30,13 +31,21 @@ def connect(folders: Folders, *, comments: bool = True) -> "duckdb.DuckDBPyConne
     if not folders.lake.exists():
         raise UsageError(f"{folders.root} has no tables yet. Put uploads in raw/<kind>/, then `roadstudy run`.")
     tables = [table for table in registry().public_tables() if (folders.lake.folder / table.name).is_dir()]
+    files_of = _own_files(folders.lake, [table.name for table in tables])
     try:
-        return catalog.connect(catalog.definitions(folders.lake, tables, comments=comments))
+        return catalog.connect(catalog.definitions(folders.lake, tables, comments=comments, files_of=files_of))
     except duckdb.Error as error:
         if comments:
             # Until its next run, the lake of an earlier release may lack a column that has a comment.
             return connect(folders, comments=False)
         raise _damaged(error) from None
+
+
+def _own_files(lake: Lake, tables: list[str]) -> dict[str, list[str]]:
+    """Of each table whose folder also holds a stray file, which stays there until the next run."""
+    manifest = lake.manifest()
+    mixed = {file.partition("/")[0] for file in lake.strays(manifest, tables)}
+    return {table: sorted(manifest.parts.get(table, {})) for table in mixed}
 
 
 @contextlib.contextmanager

@@ -1,12 +1,14 @@
 """What a run has to read, drop and repair."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.kinds.declarations import Kind
 from roadstudy.pipelines.kinds.registry import registry
+from roadstudy.pipelines.planning.moves import find_moves, originals_of_copies
 from roadstudy.pipelines.planning.revision import Revision
 from roadstudy.pipelines.planning.saved_recipes import digest_of, load_recipes, recipe_for
 from roadstudy.pipelines.planning.snapshot import Snapshot
@@ -62,10 +64,15 @@ class PlannedRead:
 class Plan:
     reads: list[PlannedRead] = field(default_factory=list)
     withdrawn: list[str] = field(default_factory=list)
+    moved: dict[str, str] = field(default_factory=dict)
+    """The path that the lake's rows still carry, by an upload's new path."""
     remerge: set[tuple[str, str]] = field(default_factory=set)
-    """Periods of observation tables to merge again although no upload in them changed."""
+    """Periods of observation tables to merge again although no upload in them is read."""
     reshaped: list[str] = field(default_factory=list)
     """Tables whose columns or calendar changed."""
+    strays: list[str] = field(default_factory=list)
+    """Parquet files that the manifest does not list, relative to the lake."""
+    found_damage: bool = False
     ledger_changed: bool = False
     warnings: list[str] = field(default_factory=list)
 
@@ -88,26 +95,30 @@ def make_plan(
         for name, table in registry().tables.items()
         if revision.manifest.shapes.get(name) != shape_of(table, settings)
     ]
+    plan.strays = folders.lake.strays(revision.manifest, registry().tables)
     for part in list(_damaged_parts(folders, revision, now, Snapshot() if request.full else seen)):
         _plan_repair(part, revision, plan)
     if request.full:
         revision.manifest.fingerprints.clear()
-    _apply_withdrawals(request, uploads, plan)
 
     found = {read.name: read for read in _uploads_found(folders, settings, now)}
-    for name, record in list(uploads.items()):
+    hash_of = _hasher(folders, found, uploads, seen)
+    moves = find_moves(uploads, found, hash_of)
+    _apply_moves(moves, found, uploads, plan)
+    for name, record in uploads.items():
         plan.ledger_changed |= record.present != (name in found)
         record.present = name in found
-        if not (record.present or record.sha256 or record.withdrawn):
-            del uploads[name]
+    _withdraw([moves.get(name, name) for name in request.withdraw], hash_of, uploads, plan)
+    _reinstate([moves.get(name, name) for name in request.reinstate], uploads, plan)
+    _forget_the_absent(uploads, plan)
+
     for name, read in found.items():
         known = uploads.get(name)
-        if known is None:
+        if known is None or hash_of(name) not in (known.seen_sha256, ""):
             plan.reads.append(read)
         elif known.withdrawn:
-            if name not in plan.withdrawn and _content_changed(folders, read, known, seen):
-                plan.reads.append(read)
-        elif request.full or known.recipe != read.method or _content_changed(folders, read, known, seen):
+            continue
+        elif request.full or known.recipe != read.method or not hash_of(name):
             plan.reads.append(read)
         elif known.library != read.library:
             if known.rejection or _saved_recipe_changed(folders, read, known):
@@ -184,24 +195,75 @@ def _saved_recipe_changed(folders: Folders, read: PlannedRead, known: UploadReco
         return True
 
 
-def _content_changed(folders: Folders, read: PlannedRead, known: UploadRecord, seen: Snapshot) -> bool:
-    if seen.raw.get(read.file) == read.signature:
-        return False
-    try:
-        return file_hash(folders.root / read.file) != known.seen_sha256
-    except OSError:
-        return True
+def _hasher(
+    folders: Folders, found: dict[str, PlannedRead], uploads: dict[str, UploadRecord], seen: Snapshot
+) -> Callable[[str], str]:
+    """A function from an upload that was found to its hash, which is empty if the file cannot be opened."""
+    untouched = {
+        name: uploads[name].seen_sha256
+        for name, read in found.items()
+        if name in uploads and seen.raw.get(read.file) == read.signature
+    }
+
+    @cache
+    def hash_of(name: str) -> str:
+        try:
+            return untouched.get(name) or file_hash(folders.root / found[name].file)
+        except OSError:
+            return ""
+
+    return hash_of
 
 
-def _apply_withdrawals(request: Request, uploads: dict[str, UploadRecord], plan: Plan) -> None:
-    for name in request.withdraw:
-        if not uploads[name].withdrawn:
-            uploads[name].withdrawn = True
-            plan.withdrawn.append(name)
-    for name in request.reinstate:
-        if uploads[name].withdrawn:
-            del uploads[name]
+def _apply_moves(
+    moves: dict[str, str], found: dict[str, PlannedRead], uploads: dict[str, UploadRecord], plan: Plan
+) -> None:
+    moving = {old: uploads.pop(old) for old in moves}
+    for old, new in sorted(moves.items()):
+        if new in uploads:
+            plan.remerge |= uploads[new].places()
+        record = uploads[new] = moving[old]
+        record.kind = found[new].kind
+        # Read again, since its new name or folder may say another site or unit.
+        record.recipe = ""
+        plan.moved[new] = old
+        plan.remerge |= record.places()
+        if record.withdrawn:
+            plan.warnings.append(f"{new} is the withdrawn {old}, so it stays out until `roadstudy withdraw --undo`.")
+
+
+def _withdraw(names: list[str], hash_of: Callable[[str], str], uploads: dict[str, UploadRecord], plan: Plan) -> None:
+    for name in names:
+        record = uploads.get(name)
+        if record is None:
+            continue
+        if record.present:
+            # What is withdrawn is the file as it is, even if that was not read yet.
+            record.seen_sha256 = hash_of(name) or record.seen_sha256
+        if record.withdrawn:
             plan.ledger_changed = True
+        else:
+            record.withdrawn = True
+            plan.withdrawn.append(name)
+
+
+def _reinstate(names: list[str], uploads: dict[str, UploadRecord], plan: Plan) -> None:
+    withdrawn = [name for name in dict.fromkeys(names) if name in uploads and uploads[name].withdrawn]
+    if names and not withdrawn:
+        plan.warnings.append(f"There is nothing to undo: {names[0]} is not withdrawn.")
+    for name in withdrawn:
+        plan.ledger_changed = True
+        if not uploads.pop(name).present:
+            plan.warnings.append(f"{name} is gone, so its rows cannot come back. Put the file back, and run again.")
+
+
+def _forget_the_absent(uploads: dict[str, UploadRecord], plan: Plan) -> None:
+    """Those that leave nothing behind: no rows, no withdrawal, or only rows that a copy holds too."""
+    for name, record in list(uploads.items()):
+        if not (record.present or record.sha256 or record.withdrawn):
+            del uploads[name]
+    for name in originals_of_copies(uploads):
+        plan.remerge |= uploads.pop(name).places()
 
 
 def _damaged_parts(folders: Folders, revision: Revision, now: Snapshot, seen: Snapshot) -> Iterator[Part]:
@@ -214,6 +276,7 @@ def _damaged_parts(folders: Folders, revision: Revision, now: Snapshot, seen: Sn
 
 def _plan_repair(part: Part, revision: Revision, plan: Plan) -> None:
     plan.warnings.append(f"lake/{part.file} was missing or damaged, and was rebuilt.")
+    plan.found_damage = True
     revision.mark_damaged(part)
     if step := registry().steps.get(part.producer):
         revision.manifest.fingerprints.get(step.name, {}).pop(widen(part.period, step.grain), None)

@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -28,6 +28,8 @@ class Snapshot:
     """Digest of the settings and recipes, the workspace's place and the program. Empty while work is left over."""
     catalog: str = ""
     """Digest of the SQL in the catalogue."""
+    catalog_sha256: str = ""
+    """Of the catalogue's file as it was written, to tell that someone has stored something in it."""
 
     def same_files(self, other: "Snapshot") -> bool:
         return (self.raw, self.lake, self.context) == (other.raw, other.lake, other.context)
@@ -36,11 +38,12 @@ class Snapshot:
 def look(folders: Folders) -> Snapshot:
     recipes = {str(path): signature(path) for path in folders.recipe_files()}
     context = digest(str(folders.root), signature(folders.settings_file), recipes, _program())
-    return Snapshot(_walk(folders.raw, "raw", set()), look_at_lake(folders), context)
+    return Snapshot(_walk(folders.raw, "raw", set(), _is_no_upload), look_at_lake(folders), context)
 
 
 def look_at_lake(folders: Folders) -> dict[str, str]:
-    return _walk(folders.lake.folder, "lake", set())
+    # A hidden Parquet file is passed over by nobody's glob, so it is looked at too.
+    return _walk(folders.lake.folder, "lake", set(), lambda name: name == folders.lake.aside.name)
 
 
 def recall(folders: Folders) -> Snapshot:
@@ -80,7 +83,12 @@ def _open_for_writing(root: Path, names: Iterable[str]) -> set[str]:
     return found
 
 
-def _walk(folder: Path, name: str, above: set[Path]) -> dict[str, str]:
+def _is_no_upload(name: str) -> bool:
+    lowered = name.lower()
+    return lowered.startswith((".", "~$")) or lowered in _NOT_UPLOADS or lowered.endswith(_UNFINISHED)
+
+
+def _walk(folder: Path, name: str, above: set[Path], passed_over: Callable[[str], bool]) -> dict[str, str]:
     """`above` holds the folders that lead here, so that a link back to one is not followed."""
     if not folder.is_dir() or (place := folder.resolve()) in above:
         return {}
@@ -92,11 +100,10 @@ def _walk(folder: Path, name: str, above: set[Path]) -> dict[str, str]:
     found: dict[str, str] = {}
     with listing as entries:
         for entry in entries:
-            lowered = entry.name.lower()
-            if lowered.startswith((".", "~$")) or lowered in _NOT_UPLOADS or lowered.endswith(_UNFINISHED):
+            if passed_over(entry.name):
                 continue
             if entry.is_dir():
-                found |= _walk(Path(entry.path), f"{name}/{entry.name}", {*above, place})
+                found |= _walk(Path(entry.path), f"{name}/{entry.name}", {*above, place}, passed_over)
             elif entry.is_file() and (signed := signature(entry)):
                 found[f"{name}/{entry.name}"] = signed
     return found

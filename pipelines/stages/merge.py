@@ -35,6 +35,8 @@ class Origin(NamedTuple):
     sha256: str
     reread: bool
     """Its rows come from the spool in this run, and not from the lake."""
+    stored_as: str
+    """The path that its rows carry in the lake, which is an earlier one if it has just moved."""
 
 
 class PeriodFiles(NamedTuple):
@@ -115,18 +117,15 @@ class MergeJob:
         stored = [*map(unspool, files.carried)]
         if files.kept or files.aside:
             stored.append(rows_as_read(table, files.kept, files.aside, sites))
-        frames = [self._standing(frame, reread=False) for frame in stored]
-        rows = stack([*frames, *(self._standing(unspool(path), reread=True) for path in files.spooled)])
+        staying = {origin.stored_as: path for path, origin in self.origins.items() if not origin.reread}
+        fresh = {path: path for path, origin in self.origins.items() if origin.reread}
+        frames = [_under_paths(frame, staying, table) for frame in stored]
+        rows = stack([*frames, *(_under_paths(unspool(path), fresh, table) for path in files.spooled)])
         return rows.assign(stored_in=constant_label(files.period, len(rows)))
-
-    def _standing(self, rows: pd.DataFrame, *, reread: bool) -> pd.DataFrame:
-        paths = pd.Categorical(rows["path"])
-        stands = np.array([p in self.origins and self.origins[p].reread == reread for p in paths.categories], bool)
-        return rows if stands.all() else rows[stands[paths.codes]]
 
     def _with_origins(self, rows: pd.DataFrame) -> pd.DataFrame:
         paths = rows["path"].array
-        origins = [self.origins.get(path, Origin(0, "", False)) for path in paths.categories]
+        origins = [self.origins.get(path, Origin(0, "", False, path)) for path in paths.categories]
         priorities = np.array([origin.priority for origin in origins])
         hashes = pd.Categorical([origin.sha256 for origin in origins])
         return rows.assign(priority=priorities[paths.codes], sha256=hashes.take(paths.codes))
@@ -177,6 +176,17 @@ def rows_as_read(
         codes = key_codes(rows, table.key)
         rows = rows[~(np.isin(codes, codes[parts]) & (np.arange(len(rows)) < len(kept)))]
     return conform(rows, table)
+
+
+def _under_paths(rows: pd.DataFrame, new_paths: Mapping[str, str], table: Table) -> pd.DataFrame:
+    """The rows whose path is among the keys, each under its new path."""
+    paths = pd.Categorical(rows["path"])
+    stands = np.array([path in new_paths for path in paths.categories], bool)
+    if not stands.all():
+        rows = rows[stands[paths.codes]]
+    if all(new_paths.get(path, path) == path for path in paths.categories):
+        return rows
+    return conform(rows.assign(path=rows["path"].astype("str").map(new_paths)), table)
 
 
 def _no_rows() -> list[int]:

@@ -4,19 +4,23 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+import pandas as pd
+
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.jobs import Executor, batches
 from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.pipelines.planning.plan import READ, Plan, PlannedRead, conflicts_in
 from roadstudy.pipelines.planning.revision import Revision
+from roadstudy.pipelines.stages.corrections import corrections
 from roadstudy.pipelines.stages.merge import BATCH_ROWS, MergeJob, Origin, PeriodFiles, rows_as_read
 from roadstudy.pipelines.stages.read import FinishedRead, ReadJob, Spooled
 from roadstudy.schemas.columns import Table
+from roadstudy.schemas.frames import stack
 from roadstudy.schemas.ledger import QUARANTINE, aside_name, hashes_of
 from roadstudy.schemas.settings import Settings
 from roadstudy.store.manifest import Part, UploadRecord
 from roadstudy.store.periods import split
-from roadstudy.store.spool import spool
+from roadstudy.store.spool import spool, unspool
 
 _BATCH_BYTES = 8_000_000
 # What opening a file costs, as the bytes that could be read in that time.
@@ -32,11 +36,14 @@ class ObservationStages:
         self._spooled: dict[tuple[str, str], list[Spooled]] = defaultdict(list)
         self._carried: dict[tuple[str, str], list[Spooled]] = defaultdict(list)
         self.reads: list[FinishedRead] = []
+        self.warnings: list[str] = []
 
     def run(self, executor: Executor) -> None:
         for name in self._plan.withdrawn:
             self._forget_rows(name)
+        had_rows = {name for name, record in self._uploads.items() if record.sha256}
         self._read(executor)
+        self._drop_corrected(self._reread - had_rows)
         for table in (*registry().observations.values(), QUARANTINE):
             if table.name in self._plan.reshaped:
                 self._carry_over(table)
@@ -71,13 +78,24 @@ class ObservationStages:
 
     def _forget_rows(self, name: str) -> UploadRecord:
         record = self._uploads[name]
-        for place in record.tallies:
-            table, period = place.split("/")
-            self._dirty.add((table, period))
+        self._dirty |= record.places()
         self._uploads[name] = replace(
             record, sha256="", rows_read=0, notes=[], recipe_text="", tallies={}, damaged=False
         )
         return self._uploads[name]
+
+    def _drop_corrected(self, new: set[str]) -> None:
+        """A file that was both moved and edited between two runs replaces its rows, as it would after either alone."""
+        for old, name in corrections(self._uploads, new, self._stored_rows, self._spooled_rows).items():
+            self._dirty |= self._uploads.pop(old).places()
+            self.warnings.append(f"{name} is taken for {old}, moved and corrected, and replaces its rows.")
+
+    def _stored_rows(self, table: Table, period: str) -> pd.DataFrame:
+        kept, aside = self._stored(table.name)[period], self._stored(aside_name(table.name))[period]
+        return rows_as_read(table, self._revision.paths(kept), self._revision.paths(aside))
+
+    def _spooled_rows(self, table: Table, period: str) -> pd.DataFrame:
+        return stack(unspool(piece.path) for piece in self._spooled.get((table.name, period), ()))
 
     def _carry_over(self, table: Table) -> None:
         """Rewrite stored rows for new columns or another calendar, since their uploads may be gone."""
@@ -100,7 +118,7 @@ class ObservationStages:
     def _merge(self, executor: Executor) -> None:
         dirty = self._dirty | set(self._spooled) | set(self._carried)
         origins = {
-            name: Origin(record.priority, record.sha256, name in self._reread)
+            name: Origin(record.priority, record.sha256, name in self._reread, self._plan.moved.get(name, name))
             for name, record in self._uploads.items()
             if record.sha256
         }

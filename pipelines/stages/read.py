@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from roadstudy.pipelines.causes import remedy_for
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.jobs import ahead, with_retries
-from roadstudy.pipelines.kinds.declarations import resolve
 from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.pipelines.planning.plan import PlannedRead
 from roadstudy.pipelines.planning.saved_recipes import digest_of
@@ -87,7 +87,7 @@ class ReadJob:
                 raise UnreadableUpload(planned.rejection)
             kind = registry().kinds[planned.kind]
             tables = {table.name: table for table in kind.observations}
-            for reading in resolve(kind.reader)(
+            for reading in kind.read(
                 Upload(path, planned.beside, self.settings.only(kind.settings), secret, planned.saved)
             ):
                 read.notes += [note for note in dict.fromkeys(reading.notes) if note not in read.notes]
@@ -107,14 +107,12 @@ def _rejecting(read: FinishedRead) -> Iterator[None]:
             read.rejection += " `roadstudy check` on the file drafts its recipe."
     except (OSError, MemoryError) as error:
         cause = "not enough memory" if isinstance(error, MemoryError) else error.strerror or "input/output error"
-        read.rejection = f"cannot be opened ({cause}). Check its permissions and its disk; the next run tries again."
+        read.rejection = f"cannot be opened ({cause}). {remedy_for(error)} The next run tries again."
         read.try_again = True
     except Exception as error:
         # An error's text may quote a cell, and a cell may be a plate.
-        private = any(table.private for table in registry().kinds[read.planned.kind].observations)
-        detail = type(error).__name__ + ("" if private else f": {str(error)[:200]}")
         read.rejection = (
-            f"its layout made the reader fail ({detail}). Save it as a plain table with one header row, "
+            f"its layout made the reader fail ({type(error).__name__}). Save it as a plain table with one header row, "
             "and please report this."
         )
 

@@ -8,7 +8,7 @@ from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.pipelines.planning import snapshot
 from roadstudy.pipelines.planning.plan import make_plan, shape_of, unused_settings_files
 from roadstudy.pipelines.planning.revision import Revision
-from roadstudy.pipelines.run_result import Request, RunResult, earlier_rejections
+from roadstudy.pipelines.run_result import Request, RunResult, counted, earlier_rejections
 from roadstudy.pipelines.stages.ledger import first_faults, ledger_row
 from roadstudy.pipelines.stages.result_tables import ResultStage
 from roadstudy.schemas.ledger import QUARANTINE, UPLOADS
@@ -32,7 +32,7 @@ class Stages:
             # A lake restored from a backup has not seen what the last run saw.
             seen = replace(seen, raw={})
         self._plan = make_plan(folders, self._revision, self._settings, request, now, seen)
-        self.found_damage = bool(self._plan.warnings)
+        self.found_damage = self._plan.found_damage
         self._result = RunResult(warnings=[*self._plan.warnings, *unused_settings_files(folders, now)])
         self._unfinished: list[str] = []
 
@@ -51,9 +51,11 @@ class Stages:
         from roadstudy.pipelines.stages.observations import ObservationStages
 
         self._folders.lake.begin()
+        self._set_strays_aside()
         self._leave_arriving_files()
         ingest = ObservationStages(self._folders, self._revision, self._settings, self._plan)
         ingest.run(executor)
+        self._result.warnings += ingest.warnings
         results.run(executor)
         if results.failures:
             self._raise_if_damaged()
@@ -74,6 +76,16 @@ class Stages:
         ]
         self._result.tables = [name for name in changed if not name.startswith("_")]
         self._result.failures = results.failures
+
+    def _set_strays_aside(self) -> None:
+        lake = self._folders.lake
+        for file in self._plan.strays:
+            lake.set_aside(file)
+        if self._plan.strays:
+            self._result.warnings.append(
+                f"Moved {counted(len(self._plan.strays), 'file')} that the lake's manifest does not list to "
+                f"lake/{lake.aside.name}/, such as {self._plan.strays[0]}. Sync tools and restores leave these."
+            )
 
     def _leave_arriving_files(self) -> None:
         signatures = {read.file: read.signature for read in self._plan.reads}
@@ -109,23 +121,32 @@ class Stages:
         manifest.shapes = {name: shape_of(table, self._settings) for name, table in registry().tables.items()}
 
     def _finish(self) -> None:
-        lake, after = self._folders.lake, self._now
-        sql = catalog.definitions(lake, registry().public_tables())
-        after.catalog = digest(sql)
-        signed = after.lake.get(f"lake/{lake.catalog.name}")
-        if (
-            after.catalog != self._seen.catalog
-            or not signed
-            or signed != self._seen.lake.get(f"lake/{lake.catalog.name}")
-        ):
-            try:
-                catalog.write_catalog(lake, sql)
-            except PermissionError:
-                after.catalog = after.context = ""
-                self._result.warnings.append("lake/catalog.duckdb is open elsewhere; the next run renews it.")
+        after = self._now
+        try:
+            self._renew_catalog(after)
+        except PermissionError:
+            after.catalog = after.context = ""
+            self._result.warnings.append("lake/catalog.duckdb is open elsewhere; the next run renews it.")
         if self._unfinished or self._result.failures:
             after.context = ""
         for file in self._unfinished:
             del after.raw[file]
         after.lake = snapshot.look_at_lake(self._folders)
         snapshot.remember(self._folders, after)
+
+    def _renew_catalog(self, after: snapshot.Snapshot) -> None:
+        lake, seen = self._folders.lake, self._seen
+        sql = catalog.definitions(lake, registry().public_tables())
+        after.catalog, after.catalog_sha256 = digest(sql), seen.catalog_sha256
+        found = file_hash(lake.catalog) if lake.catalog.is_file() else ""
+        edited = bool(found and seen.catalog_sha256) and found != seen.catalog_sha256
+        if edited or catalog.log_of(lake).exists():
+            kept = catalog.keep_copy(lake)
+            self._result.warnings.append(
+                f"Another program changed lake/catalog.duckdb, so it was renewed; the changed one is "
+                f"{kept.relative_to(self._folders.root).as_posix()}. Keep views of your own in another database, and "
+                "there: attach 'lake/catalog.duckdb' as lake (read_only)"
+            )
+        elif found and found == seen.catalog_sha256 and after.catalog == seen.catalog:
+            return
+        after.catalog_sha256 = catalog.write_catalog(lake, sql)

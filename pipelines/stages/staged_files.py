@@ -42,6 +42,8 @@ class StagedFiles:
 
     def __exit__(self, *error: object) -> None:
         self._encoder.shutdown()
+        for writer in self._writers.values():
+            writer.abandon()
 
     def add(self, table: Table, frame: pd.DataFrame, *, period: str | None = None, check: bool = True) -> None:
         if not len(frame):

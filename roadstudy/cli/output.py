@@ -30,10 +30,23 @@ def print_rows(names: Sequence[str], rows: Iterable[Sequence[Any]], format: str 
         writer.writerow(map(_csv_cell, names))
         writer.writerows(map(_csv_cell, row) for row in rows)
     elif format == "json":
-        records = [dict(zip(names, map(_finite, row), strict=True)) for row in rows]
+        keys = _distinct(names)
+        records = [dict(zip(keys, map(_finite, row), strict=True)) for row in rows]
         print(json.dumps(records, ensure_ascii=False, indent=1, default=_json_value))
     else:
         _print_table(names, list(rows))
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """A repeated name gets a number, as in DuckDB's own exports: a, a_1."""
+    keys: list[str] = []
+    for name in names:
+        key, number = name, 0
+        while key in keys or (number and key in names):
+            number += 1
+            key = f"{name}_{number}"
+        keys.append(key)
+    return keys
 
 
 def _csv_cell(value: Any) -> Any:

@@ -6,6 +6,7 @@ from pathlib import Path
 from roadstudy.cli.progress import shown_progress
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.jobs import Threads
+from roadstudy.pipelines.planning import snapshot
 from roadstudy.pipelines.run_result import Request
 from roadstudy.schemas.errors import UsageError
 
@@ -21,9 +22,13 @@ def run(arguments: argparse.Namespace) -> int:
 
     folders = Folders(arguments.workspace.resolve())
     folders.require_workspace()
-    known = list(folders.lake.manifest().uploads)
-    names = tuple(name for path in arguments.paths for name in _uploads_at(path, known, folders))
+    known = set(folders.lake.manifest().uploads)
+    found = {file for file in snapshot.look(folders).raw if not file.endswith(".toml")}
+    names = tuple(name for path in arguments.paths for name in _uploads_at(path, sorted(known | found), folders))
     with shown_progress() as progress:
+        if not known.issuperset(names):
+            # It is new, or has moved since the last run, which only a run can tell.
+            print(run_pipeline(folders, Request(), Threads(), progress))
         request = Request(reinstate=names) if arguments.undo else Request(withdraw=names)
         result = run_pipeline(folders, request, Threads(), progress)
     print(result)
@@ -40,6 +45,6 @@ def _uploads_at(given: str, known: list[str], folders: Folders) -> list[str]:
             if found := [upload for upload in known if upload == name or upload.startswith(f"{name}/")]:
                 return found
     raise UsageError(
-        f"no upload has been read from '{given}'.{did_you_mean(given, known)} "
+        f"there is no upload at '{given}'.{did_you_mean(given, known)} "
         'List them with: roadstudy query "select path from uploads"'
     )
