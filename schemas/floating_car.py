@@ -1,5 +1,7 @@
 """Floating-car runs and their results."""
 
+from dataclasses import replace
+
 from pydantic import Field
 
 from roadstudy.schemas.columns import DATE, DIRECTION, NOTE, ORIGIN, SITE_ID, STUDY, Column, Table
@@ -172,7 +174,7 @@ TRAVEL_TIME_RUNS = Table(
         Column("source", "text", "What recorded it", allowed=("sheet", "checkpoints", "track")),
         _START,
         _LENGTH,
-        _TRAVEL_TIME,
+        replace(_TRAVEL_TIME, maximum=None),
         _number("speed_kmh", "Length / travel time", "km/h"),
         _STOPPED,
         _STOPS,

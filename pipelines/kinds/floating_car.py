@@ -16,6 +16,7 @@ KIND = Kind(
         "checkpoint_times.csv": "site_id,date,run,direction,checkpoint,distance_km,elapsed,stopped_time,stops\n",
         "route_checkpoints.csv": "site_id,checkpoint,latitude,longitude\n",
     },
+    version=2,
 )
 
 STEPS = (
@@ -34,5 +35,6 @@ STEPS = (
         site_facts=("length_km", "free_flow_speed_kmh", "speed_limit_kmh"),
         settings=("floating_car",),
         by_site=True,
+        version=2,
     ),
 )

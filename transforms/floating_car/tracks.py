@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from roadstudy.schemas.calendars import DAY_S
 from roadstudy.schemas.floating_car import FloatingCarSettings
 from roadstudy.schemas.vocabulary import UNKNOWN
 from roadstudy.transforms.delay.arguments import Floats
@@ -159,6 +160,7 @@ class Track:
         if about["direction"] == UNKNOWN:
             about["direction"] = direction
         longest = np.diff(fixes)[np.diff(np.interp(fixes, self.time, self._stopped)) == 0].max(initial=0)
+        remark = f"No fix for {longest:.0f} s: stops and bends in the gap are missed." if longest > _LONG_GAP_S else ""
         return Run(
             about,
             names,
@@ -168,7 +170,7 @@ class Track:
             np.histogram(begins, times)[0].astype(float),
             (shown - start, distance_km(shown)),
             halts | {"latitude": latitude, "longitude": longitude},
-            remark=f"No fix for {longest:.0f} s: stops and bends in the gap are missed." * bool(longest > _LONG_GAP_S),
+            remark=remark,
         )
 
 
@@ -186,14 +188,23 @@ def track_runs(points: pd.DataFrame, routes: pd.DataFrame, rules: FloatingCarSet
         drives = list(track.drives())
         if not drives:
             runs.append(track.by_distance(track.time[0], track.time[-1]))
-            runs[-1].refusal = "The car never moved."
+            runs[-1].refusal = _no_drive(track, rules)
         for drive in drives:
             found = list(track.by_route(route_of[site], *drive)) if site in route_of else []
             if not found:
                 found = [track.by_distance(*drive)]
                 found[0].refusal = _off_route(rules) if site in route_of else ""
             runs += found
-    return [run for run in runs if run.elapsed_s[-1] <= 86400]
+    for run in runs:
+        if run.elapsed_s[-1] > DAY_S and not run.refusal:
+            run.refusal = "It lasts over a day, without a pause longer than floating_car.max_pause_s."
+    return runs
+
+
+def _no_drive(track: Track, rules: FloatingCarSettings) -> str:
+    if np.median(np.diff(track.time)) > rules.max_pause_s:
+        return f"Its fixes are further apart than floating_car.max_pause_s ({rules.max_pause_s:g} s)."
+    return f"The car never moved faster than {rules.stop_speed_kmh:g} km/h."
 
 
 def _off_route(rules: FloatingCarSettings) -> str:

@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from roadstudy.readers.apply.rows import Rows
 from roadstudy.readers.kinds.field_notes import fingerprints
+from roadstudy.readers.kinds.floating_car.faults import jumps, stalls
 from roadstudy.readers.values.groups import group_numbers
 from roadstudy.readers.values.numbers import Floats, number
-from roadstudy.readers.values.text import Mask, map_distinct
+from roadstudy.readers.values.text import map_distinct
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.floating_car import FASTEST_KMH, ROUTE_CHECKPOINTS, TRACK_POINTS
-from roadstudy.transforms.floating_car.geometry import offsets_m, steps_m
+from roadstudy.transforms.floating_car.geometry import steps_m
 
 _KMH_PER_UNIT = {"km/h": 1.0, "m/s": 3.6, "mph": 1.609344, "knots": 1.852}
-_FIX_ERROR_M = 20
 _YEAR_2001_S = 1e9
 
 
@@ -61,13 +61,19 @@ def _add_track(rows: Rows, latitude: Floats, longitude: Floats) -> None:
     same_fix = group_numbers(tracks, seconds, latitude, longitude)
     rows.refuse(np.isin(same_fix, same_fix[clash]), name, "an earlier fix has the same time")
     speed = map_distinct(number, rows.text("speed"), float)
-    jumps = np.zeros(len(rows), bool)
+    stalled, jumped = np.zeros((2, len(rows)), bool)
     for _, track in fixes[rows.ok].sort_values("time", kind="stable").groupby("track"):
         places = track.index.to_numpy()
-        jumps[places] = _jumps(seconds[places], latitude[places], longitude[places])
-        places = places[~jumps[places]]
+        for faulty, find in ((stalled, stalls), (jumped, jumps)):
+            faulty[places] = find(seconds[places], latitude[places], longitude[places])
+            places = places[~faulty[places]]
+        if len(set(seconds[places])) == 1:
+            rows.intake.note(
+                f"the track at {rows.grid.place(rows.lines[places[0]])} has only one fix, so it gives no run"
+            )
         speed[places] = _speed_kmh(rows, speed[places], seconds[places], latitude[places], longitude[places])
-    rows.refuse(jumps, "latitude", f"the position jumps: no car goes faster than {FASTEST_KMH:g} km/h")
+    rows.refuse(stalled, "latitude", "the receiver stalled: it repeats an old position")
+    rows.refuse(jumped, "latitude", f"the position jumps: no car goes faster than {FASTEST_KMH:g} km/h")
     good = pd.DataFrame({"time": seconds, "local": local}).where(pd.Series(rows.ok)).groupby(tracks).transform("min")
     elapsed = np.round(seconds - good["time"].to_numpy(), 3)
     rows.add(
@@ -102,27 +108,6 @@ def _times(rows: Rows, name: str) -> tuple[Floats, NDArray[Any]]:
     seconds = np.where((seconds > _YEAR_2001_S) & (seconds < 4 * _YEAR_2001_S), seconds, np.nan)
     utc = pd.to_datetime(np.round(seconds * 1000), unit="ms", utc=True)
     return seconds, utc.tz_convert(rows.settings.timezone).tz_localize(None).to_numpy("datetime64[us]")
-
-
-def _jumps(time: Floats, latitude: Floats, longitude: Floats) -> Mask:
-    """Cut the track where it moves impossibly, and keep the longest piece and those that a car could reach from it."""
-
-    def impossible(one: Any, other: Any) -> Any:
-        apart = np.hypot(*offsets_m(latitude[one], longitude[one], latitude[other], longitude[other]))
-        return apart > FASTEST_KMH / 3.6 * np.abs(time[other] - time[one]) + _FIX_ERROR_M
-
-    places = np.arange(len(time))
-    pieces = np.split(places, np.flatnonzero(impossible(places[:-1], places[1:])) + 1)
-    longest = max(range(len(pieces)), key=lambda index: len(pieces[index]))
-    jumps = np.zeros(len(time), bool)
-    for onward, near, far in ((pieces[longest + 1 :], 0, -1), (pieces[:longest][::-1], -1, 0)):
-        reached = pieces[longest][far]
-        for piece in onward:
-            if impossible(reached, piece[near]):
-                jumps[piece] = True
-            else:
-                reached = piece[far]
-    return jumps
 
 
 def _speed_kmh(rows: Rows, speed: Floats, time: Floats, latitude: Floats, longitude: Floats) -> Floats:
