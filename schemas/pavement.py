@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from roadstudy.schemas.columns import NOTE, ORIGIN, SITE_ID, STUDY, Column, Table
+from roadstudy.schemas.columns import DATE, DIRECTION, LANE, NOTE, ORIGIN, SITE_ID, STUDY, Column, Table
 from roadstudy.schemas.sections import Section
 
 UNNAMED_RATER = "#"
@@ -74,16 +74,22 @@ FREE_SPEED = Column(
     aka=("sms", "free speed", "free flow speed", "ffs", "space mean speed", "mean speed", "speed", "سرعت آزاد",
          "سرعت متوسط مکانی", "سرعت", "السرعة الحرة", "السرعة"),
 )  # fmt: skip
+IRI = _measure("iri_m_km", "International roughness index", "m/km", 30, "iri", "roughness", "ناهمواری", "الخشونة")
+RUT_DEPTH = _measure(
+    "rut_depth_mm", "Rut depth", "mm", 200, "rut depth", "rut", "rutting", "rd", "عمق شیار", "عمق التخدد"
+)
 CONDITION = (
-    _measure("iri_m_km", "International roughness index", "m/km", 30, "iri", "roughness", "ناهمواری", "الخشونة"),
+    IRI,
     _measure("slope_variance", "Slope variance of the wheel paths, times a million", "", None, "sv", "واریانس شیب"),
-    _measure("rut_depth_mm", "Rut depth", "mm", 200, "rut depth", "rut", "rutting", "rd", "عمق شیار", "عمق التخدد"),
+    RUT_DEPTH,
     _measure(
         "cracking_patching", "Cracking plus patching, per 1000 square feet as in the AASHO equations", "", None,
         "c+p", "cracking and patching", "cracking + patching", "ترک و وصله",
     ),
 )  # fmt: skip
 MEASURES = (PSR, RATERS, FREE_SPEED, *CONDITION)
+_MEASURE = Column("measure", "text", "A column of psr_sections", allowed=tuple(column.name for column in MEASURES))
+_VALUE = Column("value", "float", "In the unit of that column", minimum=0)
 
 PANEL_RATINGS = Table(
     "panel_ratings",
@@ -106,8 +112,30 @@ PAVEMENT_MEASURES = Table(
     (
         SITE_ID,
         STUDY,
-        Column("measure", "text", "A column of psr_sections", allowed=tuple(column.name for column in MEASURES)),
-        Column("value", "float", "In the unit of that column", minimum=0),
+        _MEASURE,
+        _VALUE,
+        *ORIGIN,
+    ),
+)
+
+PAVEMENT_INTERVALS = Table(
+    "pavement_intervals",
+    "One reading of a profiler: a figure for one stretch, wheel path and run of a section",
+    (),
+    (
+        SITE_ID,
+        STUDY,
+        DATE.optional(),
+        DIRECTION,
+        LANE,
+        Column("run", "text", "The file's label for the repeat run", nullable=True),
+        Column(
+            "wheel_path", "text", "left, right, or the file's label; null if the figure is the lane's", nullable=True
+        ),
+        _number("from_km", "Chainage at which the stretch begins", "km"),
+        Column("length_km", "float", "Length of the stretch, which is its weight", "km", nullable=True, above=0),
+        _MEASURE,
+        _VALUE,
         *ORIGIN,
     ),
 )
@@ -131,6 +159,10 @@ PSR_SECTIONS = Table(
         Column("speed_n", "int", "Vehicles behind the free speed", "veh", nullable=True, minimum=0),
         SURFACE.optional(),
         *CONDITION,
+        Column(
+            "iri_method", "text", "A mean of pavement_intervals, or given", nullable=True, allowed=("profile", "given")
+        ),
+        Column("iri_readings", "int", "Rows of pavement_intervals behind the IRI", nullable=True, minimum=1),
         _number("psi", "Present serviceability index from the measured distress, by the AASHO Road Test equation"),
         _number("psr_from_iri", "PSR estimated as 5 exp(-b IRI), b being `pavement.iri_coefficient`"),
         NOTE,

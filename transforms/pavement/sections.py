@@ -4,32 +4,36 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from roadstudy.schemas.pavement import MEASURES, PSR_SECTIONS, PavementSettings
+from roadstudy.schemas.pavement import IRI, MEASURES, PSR_SECTIONS, PavementSettings
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL, UNDATED
 from roadstudy.transforms.notes import notes_where, whole
 from roadstudy.transforms.pavement.panel import section_and_rater_effects
+from roadstudy.transforms.pavement.profiles import PROFILE_FACTS, with_section_means
 from roadstudy.transforms.pavement.raters import SECTION, one_rating_each, panels
 from roadstudy.transforms.pavement.serviceability import psi_flexible, psi_rigid, psr_from_iri
 
 _RIGID = r"^(?:rigid|concrete|pcc|jpcp|jrcp|crcp|portland)|بتن(?!.*آسفالت)|صلب|خرسان"
 _FLEXIBLE = r"^(?:flexible|asphalt|ac$|hma|bitum|tarmac)|آسفالت|انعطاف|[اأ]سفلت|مرن"
+_OTHER_IRI = 0.05
 _DISTRESS = ["slope_variance", "rut_depth_mm", "cracking_patching"]
 
 
 def describe_sections(
     panel_ratings: pd.DataFrame,
     pavement_measures: pd.DataFrame,
+    pavement_intervals: pd.DataFrame,
     speed_summary: pd.DataFrame,
     sites: pd.DataFrame,
     settings: Settings,
 ) -> dict[str, pd.DataFrame]:
-    measures = _in_one_study(panel_ratings, pavement_measures)
+    measures = _in_one_study(panel_ratings, with_section_means(pavement_measures, pavement_intervals))
     given = measures.pivot(index=SECTION, columns="measure", values="value")
     given = given.reindex(columns=[column.name for column in MEASURES]).astype("float64").rename_axis(columns=None)
     rated = _panel_means(one_rating_each(panel_ratings), settings.pavement.confidence)
     sections = given.merge(rated, how="outer", on=SECTION, suffixes=("_given", "")).reset_index()
-    sections = sections.merge(sites, how="left", on="site_id")
+    roughness = measures.loc[measures["measure"] == IRI.name, [*SECTION, *PROFILE_FACTS]]
+    sections = sections.merge(roughness, how="left", on=SECTION).merge(sites, how="left", on="site_id")
     sections = _with_estimates(_with_speed(_with_psr(sections), speed_summary), settings.pavement)
     return {PSR_SECTIONS.name: sections.assign(note=_notes(sections, settings))[list(PSR_SECTIONS.names)]}
 
@@ -97,6 +101,8 @@ def _with_estimates(sections: pd.DataFrame, settings: PavementSettings) -> pd.Da
         surface=written.mask(flexible, "flexible").mask(rigid, "rigid"),
         psi=psi.clip(0, 5),
         psi_off_scale=(psi < 0) | (psi > 5),
+        iri_method=_first_known(profile=sections["readings"], given=sections["iri_m_km"]),
+        iri_readings=sections["readings"],
         psr_from_iri=psr_from_iri(iri_m_km=sections["iri_m_km"], coefficient=settings.iri_coefficient),
     )
 
@@ -110,6 +116,17 @@ def _notes(sections: pd.DataFrame, settings: Settings) -> pd.Series:
     return notes_where(
         sections.index,
         (sections["psr"].isna(), "no PSR: no ratings"),
+        (sections["psr"].isna() & sections["psr_from_iri"].notna(), "psr_from_iri is an estimate from the roughness"),
+        (
+            (sections["iri_m_km"] / sections["profiled"] - 1).abs() > _OTHER_IRI,
+            "the profiler's readings give another IRI; the upload's figure for the section is used",
+        ),
+        (sections["days"] > 1, "the IRI pools " + whole(sections["days"]) + " days; a study for each parts them"),
+        (sections["streams"] > 1, "the IRI pools " + whole(sections["streams"]) + " lanes or directions"),
+        (
+            sections["unmeasured"] > 0,
+            whole(sections["unmeasured"]) + " IRI readings have no length, and got the usual one",
+        ),
         (
             sections["raters"] < wanted.min_raters,
             "small panel: " + whole(sections["raters"]) + f" of the {wanted.min_raters} raters wanted",
