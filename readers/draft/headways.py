@@ -15,7 +15,7 @@ from roadstudy.readers.values.numbers import duration_s, is_placeholder, number,
 from roadstudy.readers.values.synonyms import DATE
 from roadstudy.readers.values.text import key, keys, map_distinct, shown
 from roadstudy.schemas.columns import DIRECTION, LANE, SITE_ID, STUDY, VEHICLE_CLASS, Column
-from roadstudy.schemas.headways import RESIDUAL_QUEUE
+from roadstudy.schemas.headways import RESIDUAL_QUEUE, STUDY_FACTS
 from roadstudy.schemas.vocabulary import CLASSES
 
 TICKED = "is_"
@@ -28,7 +28,7 @@ _POSITION = (
 _NUMBERED = keys(f"cycle, c, cyc, position, p, veh, vehicle, v, h, headway, no, {_CYCLE}, {_POSITION}") | {""}
 
 
-def _column(name: str, kind: Any, aka: str, unit: str = "") -> Column:
+def field(name: str, kind: Any, aka: str, unit: str = "") -> Column:
     return Column(name, kind, name, unit, nullable=True, aka=tuple(aka.split(", ")))
 
 
@@ -38,47 +38,65 @@ def number_in(header: str) -> int | None:
     return int(found[2]) if found and key(found[1].replace("#", "")) in _NUMBERED else None
 
 
-_COLUMNS = (
+LOG_COLUMNS = (
     SITE_ID,
     STUDY,
     DATE,
-    _column(DIRECTION.name, "text", "approach, رویکرد"),
-    LANE,
-    _column(VEHICLE_CLASS.name, "text", "type, veh"),
-    _column("cycle", "text", _CYCLE),
-    _column("position", "int", _POSITION),
-    _column(
+    field(DIRECTION.name, "text", "approach, رویکرد"),
+    field(LANE.name, "text", "gate id, gate, gate name, traffic region id, region id"),
+    field(VEHICLE_CLASS.name, "text", "type, veh, track type, object type, object class"),
+    field("cycle", "text", _CYCLE),
+    field("position", "int", _POSITION),
+    field(
         "headway_s",
         "float",
         "time headway, discharge headway, h (s), intervalo, سرفاصله, سرفاصله زمانی, الفاصل الزمني, التتابع الزمني",
     ),
-    _column(
+    field(
         "crossing_s",
         "float",
         "crossing time, time crossing stop line, stop line crossing time, time at stop line, time from start of green, "
         "time since start of green, cumulative time, time since green, "
         " stop line time, passage time, discharge time, departure time, elapsed, "
-        "elapsed time, video time, timestamp, instant, time, t, زمان عبور, زمان, زمن العبور, وقت العبور, الوقت",
+        "elapsed time, video time, timestamp, instant, time, t, زمان عبور, زمان, زمن العبور, وقت العبور, الوقت, "
+        "exit time",
     ),
-    _column(
+    field(
         "green_start_s",
         "float",
         "start of green, green onset, green start time, begin green, شروع سبز, زمان شروع سبز, بدایة الأخضر",
     ),
-    _column("frame", "float", "frame no, frame number, crossing frame, video frame, فریم, شماره فریم, الإطار"),
-    _column("green_frame", "float", "green start frame, start frame, فریم شروع سبز, فریم سبز"),
-    _column("frame_rate", "float", "fps, frames per second, نرخ فریم"),
-    _column("queued", "bool", "in queue, was queued, stopped, در صف, في الطابور"),
-    _column("last_queued", "bool", "last in queue, end of queue, queue end, انتهای صف, آخر صف, نهایة الطابور"),
-    _column("queue_length", "int", "vehicles in queue, queued vehicles, queue size, طول صف, طول الطابور"),
+    field("frame", "float", "frame no, frame number, crossing frame, video frame, فریم, شماره فریم, الإطار"),
+    field("green_frame", "float", "green start frame, start frame, فریم شروع سبز, فریم سبز"),
+    field("frame_rate", "float", "fps, frames per second, نرخ فریم"),
+    field("queued", "bool", "in queue, was queued, stopped, در صف, في الطابور"),
+    field("last_queued", "bool", "last in queue, end of queue, queue end, انتهای صف, آخر صف, نهایة الطابور"),
+    field("queue_length", "int", "vehicles in queue, queued vehicles, queue size, طول صف, طول الطابور"),
+    field("recording", "text", "observation id, video, video file, clip"),
     RESIDUAL_QUEUE,
+    *STUDY_FACTS,
     *(Column(f"{TICKED}{name}", "text", "A tick for this class", nullable=True) for name in CLASSES),
 )
 TIMINGS = ("headway_s", "crossing_s", "frame")
-LONG = Layout(_COLUMNS, required=(TIMINGS, ("cycle", "position", "green_start_s", "green_frame", "vehicle_class")))
+_BESIDE_A_TIME = ("cycle", "position", "green_start_s", "green_frame", "vehicle_class", "lane")
+LONG = Layout(LOG_COLUMNS, required=(TIMINGS, _BESIDE_A_TIME))
+CODED_EVENTS = Layout(
+    (
+        *(column for column in LOG_COLUMNS if column.name not in TIMINGS),
+        field("crossing_s", "float", "time, start"),
+        field("behavior", "text", "behaviour"),
+        field("behavior_type", "text", "behaviour type, status"),
+        field("subject", "text", "subjects"),
+    ),
+    required=("crossing_s", "behavior"),
+    name="events",
+)
+"""What an observer keyed while watching a video, as BORIS exports it."""
 # In a long log, these may number the vehicles of the whole survey.
-_NUMBERED_VEHICLES = _column("position", "int", f"{_POSITION}, vehicle no, veh no, vehicle number, vehicle, order")
-_WIDE = replace(LONG, columns=tuple(_NUMBERED_VEHICLES if column.name == "position" else column for column in _COLUMNS))
+_NUMBERED_VEHICLES = field("position", "int", f"{_POSITION}, vehicle no, veh no, vehicle number, vehicle, order")
+_WIDE = replace(
+    LONG, columns=tuple(_NUMBERED_VEHICLES if column.name == "position" else column for column in LOG_COLUMNS)
+)
 _LANE = re.compile(r"(?:lane|خط|لاین|الحارة) ?(\w+)", re.IGNORECASE)
 _FIGURE = re.compile(r"\d[\d.,:/]*")
 _RISING_STEPS = 3
@@ -100,12 +118,16 @@ def _ticks(proposal: Proposal) -> dict[int, str]:
     }
 
 
+def _holds_classes(proposal: Proposal, index: int) -> bool:
+    return 2 * sum(bool(known_class(text)) for text in proposal.sample.texts(index)) > len(proposal.sample.cells)
+
+
 def _with_classes(proposal: Proposal) -> Proposal:
     """Without a class column, every vehicle would pass for a car."""
     if "vehicle_class" in proposal:
         return proposal
     for index in proposal.free:
-        if 2 * sum(bool(known_class(text)) for text in proposal.sample.texts(index)) > len(proposal.sample.cells):
+        if _holds_classes(proposal, index):
             note = f"the column {shown(proposal.headers[index])} was read as vehicle_class"
             return proposal.naming("vehicle_class", index).noting(note)
     for index, name in _ticks(proposal).items():
@@ -173,4 +195,12 @@ def _timing(proposal: Proposal, columns: list[int]) -> str:
     return "frame" if not np.nan_to_num(numbers % 1).any() and np.median(steps) > 10 else "crossing_s"
 
 
-FORMS = (Form(_WIDE, _grid), Form(LONG, _with_classes))
+def _with_subjects(proposal: Proposal) -> Proposal:
+    """A subject or modifier that names classes is the class. Any other subject is a lane."""
+    for index in (*proposal.free, *(at for name, at in proposal.plan.keys.items() if name == "subject")):
+        if "vehicle_class" not in proposal and _holds_classes(proposal, index):
+            proposal = proposal.naming("vehicle_class", index)
+    return proposal
+
+
+FORMS = (Form(CODED_EVENTS, _with_subjects), Form(_WIDE, _grid), Form(LONG, _with_classes))

@@ -54,19 +54,24 @@ def past_midnight(times: Floats, cycles: NDArray[np.int64]) -> Floats:
     return np.where((latest < DAY_S) & (latest - times > DAY_S - 3600), times + DAY_S, times)
 
 
+def green_starts_s(rows: Rows, times: Floats, green: Floats, positions: Floats) -> Floats:
+    """Zero, if the times count from the start of green."""
+    firsts = times[(positions == 1) & ~np.isnan(times)]
+    from_green = len(firsts) > 0 and np.median(firsts) <= _LATEST_FIRST_CROSSING_S
+    if from_green and (np.isnan(green).all() or np.nanmedian(green) > np.nanmedian(times)):
+        rows.intake.how["times"] = "counted from the start of green"
+        return np.zeros(len(times))
+    if np.isnan(green).all():
+        rows.intake.note("the first vehicles have no headway, since no column gives green_start or green_frame")
+    return green
+
+
 def headways_s(rows: Rows, times: Floats, green: Floats, queues: NDArray[np.int64], positions: Floats) -> Floats:
     """Null behind a vehicle that is missing, and for the first if the start of green is unknown."""
     places = pd.MultiIndex.from_arrays([queues, positions])
     crossed = pd.Series(times, places)[~places.duplicated() & ~np.isnan(positions)]
     ahead = crossed.reindex(pd.MultiIndex.from_arrays([queues, positions - 1])).to_numpy()
     first = positions == 1
-    firsts = times[first & ~np.isnan(times)]
-    from_green = len(firsts) > 0 and np.median(firsts) <= _LATEST_FIRST_CROSSING_S
-    if from_green and (np.isnan(green).all() or np.nanmedian(green) > np.nanmedian(times)):
-        rows.intake.how["times"] = "counted from the start of green"
-        green = np.zeros(len(times))
-    elif np.isnan(green).all():
-        rows.intake.note("the first vehicles have no headway, since no column gives green_start or green_frame")
     headways = np.round(times - np.where(first, green, ahead), 6)
     headways = np.where(headways < 3600 - DAY_S, headways + DAY_S, headways)
     name = "crossing_s" if "crossing_s" in rows else "frame"

@@ -1,5 +1,6 @@
 """Rows of vehicles to the `headways` table: which queue each stood in, where, and how far behind the one ahead."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,16 @@ from numpy.typing import NDArray
 from roadstudy.readers.apply.rows import Rows
 from roadstudy.readers.draft.headways import CLASS_LETTERS
 from roadstudy.readers.kinds.field_notes import fingerprints, is_stopwatch
-from roadstudy.readers.kinds.headways import timing
+from roadstudy.readers.kinds.headways import gaps, timing
+from roadstudy.readers.kinds.headways.coded_events import AFTER_GREEN, GREEN
+from roadstudy.readers.kinds.headways.facts import signal_facts
 from roadstudy.readers.values.groups import group_numbers
 from roadstudy.readers.values.numbers import Floats
 from roadstudy.readers.values.text import Mask, Texts, key, keys, map_distinct, shown
-from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.headways import HEADWAYS
 from roadstudy.schemas.vocabulary import ALL, CLASSES, UNKNOWN
 
-_GREEN = keys("green, start of green, green start, start, signal, سبز, شروع سبز, أخضر, بدایة الأخضر")
+_ANY_VEHICLE = keys("vehicle, veh, cross, crossing, crosses, pass, passing, passage, departure, discharge, stop line")
 Groups = NDArray[np.int64]
 
 
@@ -27,16 +29,16 @@ def add_vehicles(rows: Rows) -> None:
     for name in ("lane", "cycle", "green_start_s", "green_frame"):
         if name in rows:
             rows.texts[name] = _filled_down(rows, name)
-    timed = "headway_s" not in rows or bool(rows.blank("headway_s").all())
+    timed = _by_crossings(rows)
     times, green = timing.crossings_s(rows) if timed else (timing.given_headways_s(rows), np.full(len(rows), np.nan))
     given = rows.value("position")
-    markers = (given == 0) | map_distinct(lambda text: key(text) in _GREEN, rows.text("vehicle_class"), bool)
-    markers &= timed
+    markers = ((given == 0) | _is_among(rows, GREEN)) & timed
+    endings = _is_among(rows, AFTER_GREEN) & timed
     dates = _dates(rows) if timed else rows.dates()
     site, study, direction, lane = rows.sites(), rows.studies(dates), rows.directions(), rows.lanes()
-    classes, labels = _classes(rows, markers)
+    classes, labels = _classes(rows, markers | endings)
     cycle = _cycles(rows, markers, timed)
-    cycles = group_numbers(site, study, direction, dates, cycle)
+    cycles = group_numbers(site, study, direction, dates, rows.text("recording"), cycle)
     queues = group_numbers(cycles, lane)
     if timed:
         starts = pd.Series(np.where(markers, times, green))
@@ -44,18 +46,26 @@ def add_vehicles(rows: Rows) -> None:
         times = timing.past_midnight(times, cycles)
 
     unfilled = np.isnan(times) & rows.ok & (rows.text("vehicle_class") == "")
-    no_vehicle = markers | unfilled | (classes == ALL) | (lane == ALL)
+    no_vehicle = markers | endings | unfilled | (classes == ALL) | (lane == ALL)
     rows.drop(no_vehicle)
+    method, unqueued = None, np.zeros(len(rows), bool)
     if "position" in rows and not np.isnan(given).all():
         rows.refuse(np.isnan(given), "position", "no position in the queue")
         positions = np.where(no_vehicle, np.nan, given)
         queues = _split_at_restarts(queues, positions, times, always=cycle[0] is None)
-    else:
-        _need_cycles(rows, cycle)
+    elif cycle[0] is not None:
         positions = _count_positions(queues, times if timed else np.arange(len(rows)), no_vehicle & ~unfilled)
+        unqueued = times > pd.Series(times).where(endings).groupby(cycles).transform("min").to_numpy()
+    elif timed:
+        method = "gaps"
+        queues, positions, unqueued = gaps.find_queues(rows, queues, times, classes)
+    else:
+        raise gaps.no_queues(rows)
     if cycle[0] is None:
         lanes = group_numbers(site, study, direction, dates, lane)
         cycle = pd.Series(queues).groupby(lanes).rank(method="dense").astype(int).astype("str").to_numpy()
+    if timed and method is None:
+        green = timing.green_starts_s(rows, times, green, positions)
     headways = timing.headways_s(rows, times, green, queues, positions) if timed else times
     rows.add(
         HEADWAYS,
@@ -70,9 +80,21 @@ def add_vehicles(rows: Rows) -> None:
         class_label=labels,
         date=dates,
         headway_s=headways,
-        queued=_queued(rows, queues, positions),
+        queued=_queued(rows, queues, positions, unqueued),
         residual_queue=rows.value("residual_queue"),
+        method=method,
+        **signal_facts(rows, queues),
     )
+
+
+def _by_crossings(rows: Rows) -> bool:
+    """A tracker may print headways beside its crossing times, but only the times show its queues."""
+    in_queues = any(name in rows for name in ("cycle", "position", "green_start_s", "green_frame"))
+    return bool(rows.blank("headway_s").all()) or ("crossing_s" in rows and not in_queues)
+
+
+def _is_among(rows: Rows, labels: Collection[str]) -> Mask:
+    return map_distinct(lambda text: key(text) in labels, rows.text("vehicle_class"), bool)
 
 
 def _filled_down(rows: Rows, name: str) -> Texts:
@@ -86,7 +108,8 @@ def _filled_down(rows: Rows, name: str) -> Texts:
 def _classes(rows: Rows, markers: Mask) -> tuple[Texts, Texts]:
     """Any class that is not known to be light is studied as heavy, so the user hears of each guess."""
     classes, labels = rows.classes()
-    classes = np.where(rows.blank("vehicle_class") & (classes == labels), UNKNOWN, classes)
+    unclassed = rows.blank("vehicle_class") | _is_among(rows, _ANY_VEHICLE)
+    classes = np.where(unclassed & (classes == labels), UNKNOWN, classes)
     strange = sorted(set(pd.unique(classes[(classes == labels) & ~markers])) - {*CLASSES, ALL, *rows.recipe.classes})
     meant = {label: CLASS_LETTERS.get(key(label), label) for label in strange}
     remedy = "[classes] in source.toml can say otherwise"
@@ -115,17 +138,10 @@ def _cycles(rows: Rows, markers: Mask, timed: bool) -> Texts:
             return map_distinct(lambda text: text.removesuffix(".0"), rows.text(name))
     if timed and markers.any():
         numbers = np.cumsum(markers)
-        rows.refuse(numbers == 0, "vehicle_class", "it crosses before the first start of green")
+        begun = pd.Series(markers).groupby(rows.text("recording")).cummax().to_numpy()
+        rows.refuse(~begun, "vehicle_class", "it crosses before the first start of green")
         return numbers.astype(str).astype(object)
     return rows.constant(None)
-
-
-def _need_cycles(rows: Rows, cycle: Texts) -> None:
-    if cycle[0] is None:
-        raise UnreadableUpload(
-            f"{rows.grid.place(rows.lines[0])}: nothing says where each queue begins. "
-            "Add a cycle, position or green_start column, or name it under [columns] in source.toml."
-        )
 
 
 def _count_positions(queues: Groups, order: Any, skipped: Mask) -> Floats:
@@ -147,7 +163,8 @@ def _split_at_restarts(queues: Groups, positions: Floats, times: Floats, always:
     return group_numbers(queues, part.groupby(queues).ffill().fillna(0).to_numpy())
 
 
-def _queued(rows: Rows, queues: Groups, positions: Floats) -> Any:
+def _queued(rows: Rows, queues: Groups, positions: Floats, unqueued: Mask) -> Any:
     last = np.where(rows.value("last_queued") == 1, positions, rows.value("queue_length"))
     last = pd.Series(last).groupby(queues).transform("max").to_numpy()
-    return pd.array(np.where(np.isnan(last), rows.value("queued"), positions <= last), dtype="boolean")
+    marks = np.where(np.isnan(last), rows.value("queued"), positions <= last)
+    return pd.array(np.where(np.isnan(marks) & unqueued, 0, marks), dtype="boolean")
