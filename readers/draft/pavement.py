@@ -44,8 +44,11 @@ _COLUMNS = (_SECTION, STUDY, DATE, DIRECTION, _RUN, RATER, RATING, *MEASURES, *D
 _PANEL_WORDS = keys("rating, ratings, rater, raters, panel, psr, score, scores, ارزیاب, امتیاز, التقييم")
 _ROUGHNESS_WORDS = keys("iri, mri, roughness, profiler, profilometer, ناهمواری, الخشونة")
 _RATINGS = Layout(_COLUMNS, required=("rating",))
-_SURVEY_DATE = replace(DATE, aka=("visit date", "test date", "profile date", "collection date", "iri date"))
-_AS_PROFILERS_WRITE = profiler.LANE_MEANS | {"date": _SURVEY_DATE, "study": replace(STUDY, aka=("iri year",))}
+_AS_PROFILERS_WRITE = profiler.LANE_MEANS | {
+    "date": replace(DATE, aka=("visit date", "test date", "profile date", "collection date", "iri date")),
+    "study": replace(STUDY, aka=("iri year", "survey year")),
+    "direction": replace(DIRECTION, aka=("route direction", "survey direction", "carriageway")),
+}
 _FIGURES = Layout(
     (*(_AS_PROFILERS_WRITE.get(own.name, own) for own in _COLUMNS), LANE, *profiler.BY_SIDE, *profiler.PLACE_COLUMNS),
     required=(tuple(column.name for column in (*MEASURES, *profiler.BY_SIDE) if column.name != "raters"),),

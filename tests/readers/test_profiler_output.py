@@ -14,7 +14,7 @@ ONE_ROAD = {
     "lengths": "section,length_m,IRI\nA,300,2\nA,100,6\n",
     "wheel paths": "Road,From,To,Left IRI,Right IRI,Mean IRI\nA,0,300,1.5,2.5,2\nA,300,400,5,7,6\n",
     "two header rows": "section,From,To,IRI,\n,,,LWP,RWP\nA,0,300,1.5,2.5\nA,300,400,5,7\n",
-    "a path in each row": "section,from,to,wheel path,IRI\nA,0,300,L,1.5\nA,0,300,R,2.5\nA,300,400,L,5\nA,300,400,R,7\n",
+    "a row a path": "section,from,to,wheel path,IRI\nA,0,300,L,1.5\nA,0,300,R,2.5\nA,300,400,L,5\nA,300,400,R,7\n",
     "part driven twice": "section,run,from,to,IRI\nA,1,0,300,2\nA,1,300,400,5\nA,2,300,400,7\n",
     "runs across": "section,from,to,IRI 1,IRI 2\nA,0,300,1.5,2.5\nA,300,400,5,7\n",
     "numbers under a title": "Roughness (IRI)\nsection,from,to,1,2\nA,0,300,1.5,2.5\nA,300,400,5,7\n",
