@@ -43,6 +43,9 @@ class SpeedSettings(Section):
 
 
 _STREAM = (SITE_ID, STUDY, DIRECTION, LANE, VEHICLE_CLASS, CLASS_LABEL)
+_LIMIT = Column(
+    "speed_limit_kmh", "float", "The limit that the upload states for this row", "km/h", nullable=True, above=0
+)
 
 SPOT_SPEEDS = Table(
     "spot_speeds",
@@ -52,6 +55,7 @@ SPOT_SPEEDS = Table(
         *_STREAM,
         Column("time_local", "local", "When it passed", nullable=True),
         Column("speed_kmh", "float", "Null if the log has none for it", "km/h", nullable=True, above=0, maximum=400),
+        _LIMIT,
         *ORIGIN,
     ),
     month_of="time_local",
@@ -69,6 +73,7 @@ SPEED_BINS = Table(
         Column("low_kmh", "float", "Lower edge of the bin, included", "km/h", minimum=0),
         Column("high_kmh", "float", "Upper edge, excluded; null for an open top bin", "km/h", nullable=True, above=0),
         Column("vehicles", "float", "Vehicles in the bin", "veh", minimum=0),
+        _LIMIT,
         *ORIGIN,
     ),
     month_of="start_local",
@@ -98,7 +103,7 @@ SPEED_SUMMARY = Table(
         _speed("sms_kmh", "Space-mean speed: the harmonic mean"),
         _speed("sd_kmh", "Sample standard deviation"),
         _speed("space_sd_kmh", "Standard deviation about the SMS, weighted by 1/speed: TMS = SMS + this squared / SMS"),
-        _speed("min_kmh", "Lowest speed, or the lower edge of the lowest bin in use"),
+        _speed("min_kmh", "Lowest speed, or the lower edge of the lowest bin in use; null if that bin is open"),
         _speed("max_kmh", "Highest speed, or the upper edge of the highest bin in use; null if that bin is open"),
         _speed("mode_kmh", "Commonest speed to a whole km/h or mph, or the middle of the densest bin; lowest of a tie"),
         _speed("p15_kmh", "15th percentile"),
@@ -109,8 +114,8 @@ SPEED_SUMMARY = Table(
         _speed("pace_low_kmh", "Start of the 15 km/h (or 10 mph) range that holds most vehicles, included"),
         _speed("pace_high_kmh", "End of that range, excluded"),
         _share("pace_share", "Share of vehicles in the pace"),
-        _speed("speed_limit_kmh", "The site's posted limit"),
-        _share("over_limit_share", "Share of vehicles faster than the limit"),
+        _speed("speed_limit_kmh", "The limit that the rows state, else the site's; null if the rows have several"),
+        _share("over_limit_share", "Share of vehicles faster than their limit"),
         _speed("tms_ci_low_kmh", "Lower confidence limit of the TMS (Student's t)"),
         _speed("tms_ci_high_kmh", "Upper confidence limit of the TMS"),
         Column("n_needed", "int", "Sample size that holds the TMS to `speeds.tolerance_kmh`", "veh", nullable=True),
@@ -129,7 +134,7 @@ SPEED_HISTOGRAM = Table(
     (
         *_GROUP,
         Column("low_kmh", "float", "Lower edge, included", "km/h", minimum=0),
-        Column("high_kmh", "float", "Upper edge, excluded; an open top bin is as wide as the one below", "km/h"),
+        Column("high_kmh", "float", "Upper edge, excluded. An open bin is as wide as its neighbour", "km/h"),
         Column("vehicles", "float", "Vehicles in the bar", "veh", minimum=0),
         _share("share", "Share of the vehicles in the bar"),
         _share("cumulative_share", "Share slower than the upper edge"),

@@ -6,11 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from roadstudy.schemas.units import KM_PER_MILE
+
 Floats = NDArray[np.float64]
 
 # Unit conversion leaves 30 mph a hair off the 30 mph limit: speeds this close are equal.
 EPSILON_KMH = 1e-6
 _OPEN_BIN_KMH = 10.0
+_STANDSTILL_KMH = 1.01 * KM_PER_MILE
+"""Counters label their bottom bin <15, 0-15 or 1-15."""
+_WIDER_THAN_NEIGHBOUR = 1.5
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,8 @@ class Distribution:
     in_bin: Floats
     open_from: float
     """Lower edge of an open top bin that holds vehicles; infinite if there is none."""
+    open_below: float
+    """Upper edge of an open bottom bin that holds vehicles; 0 if there is none."""
 
     @classmethod
     def of(cls, low: Floats, high: Floats, vehicles: Floats) -> "Distribution":
@@ -32,14 +39,12 @@ class Distribution:
         speeds, place = np.unique(low[single], return_inverse=True)
         repeats = np.bincount(place, vehicles[single], len(speeds)).astype(np.float64)
         low, high, vehicles = low[~single], high[~single], vehicles[~single]
-        is_open = np.isnan(high)
-        open_from = low[is_open & (vehicles > 0)].min(initial=np.inf)
-        for row in np.flatnonzero(is_open):
-            below = np.abs(high - low[row]) < 1
-            high[row] = low[row] + ((high - low)[below].min() if below.any() else _OPEN_BIN_KMH)
-        edges, place = np.unique(low + 1j * high, return_inverse=True)
+        closed_low, closed_high = closed_edges(low, high)
+        open_from = low[np.isnan(high) & (vehicles > 0)].min(initial=np.inf)
+        open_below = high[(closed_low > low) & (vehicles > 0)].max(initial=0)
+        edges, place = np.unique(closed_low + 1j * closed_high, return_inverse=True)
         in_bin = np.bincount(place, vehicles, len(edges)).astype(np.float64)
-        return cls(speeds, repeats, edges.real, edges.imag, in_bin, float(open_from))
+        return cls(speeds, repeats, edges.real, edges.imag, in_bin, float(open_from), float(open_below))
 
     @cached_property
     def n(self) -> float:
@@ -73,6 +78,13 @@ class Distribution:
             return singles
         edges, below = self._binned_curve
         return singles + np.interp(at, edges, below)
+
+    def faster_than_limit(self, limit: float, unit: float) -> float:
+        """The vehicles that a list of recorded speeds would show above a limit; NaN if it lies inside an open bin."""
+        if not self.open_below - unit - EPSILON_KMH <= limit <= self.open_from + unit / 2 + EPSILON_KMH:
+            return np.nan
+        singles = share_over_limit(limit, self.speeds, self.speeds) @ self.repeats
+        return float(singles + share_over_limit(limit, self.low, self.high) @ self.in_bin)
 
     @cached_property
     def _binned_curve(self) -> tuple[Floats, Floats]:
@@ -118,6 +130,47 @@ class Distribution:
         first, last = np.floor((np.array(self.span) + EPSILON_KMH) / width)
         edges = np.arange(first, last + 2) * width
         return edges[:-1], edges[1:], np.diff(self.slower_than(edges)).clip(0)
+
+
+def closed_edges(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """Each open bin made as wide as its neighbour. Single speeds among the rows stay as they are."""
+    binned = high != low
+    closed_low, closed_high = low.copy(), high.copy()
+    closed_low[binned] = _closed_bottom(low[binned], high[binned])
+    closed_high[binned] = _closed_top(low[binned], high[binned])
+    return closed_low, closed_high
+
+
+def _closed_top(low: Floats, high: Floats) -> Floats:
+    closed = high.copy()
+    for edge in np.unique(low[np.isnan(high)]):
+        widths = (high - low)[(np.abs(high - edge) < 1) & (low > _STANDSTILL_KMH)]
+        closed[np.isnan(high) & (low == edge)] = edge + (widths.min() if len(widths) else _OPEN_BIN_KMH)
+    return closed
+
+
+def _closed_bottom(low: Floats, high: Floats) -> Floats:
+    closed, from_standstill = low.copy(), low <= _STANDSTILL_KMH
+    for edge in np.unique(high[from_standstill & ~np.isnan(high)]):
+        widths = (high - low)[(np.abs(low - edge) < 1) & ~np.isnan(high)]
+        width = widths.min() if len(widths) else _OPEN_BIN_KMH
+        if edge > _WIDER_THAN_NEIGHBOUR * width:
+            closed[from_standstill & (high == edge)] = edge - width
+    return closed
+
+
+def share_over_limit(limit: float | Floats, low: Floats, high: Floats) -> Floats:
+    """Of each closed bin or single speed. One recorded as 30 lies in [29.5, 30.5) or [30, 31), and is not over 30."""
+    unit = np.where(_is_whole(2 * high), 1.0, KM_PER_MILE)
+    rounded = _is_whole(high / unit + 0.5) & ~_is_whole(limit / unit + 0.5)
+    labelled_up_to_limit = (low < limit - EPSILON_KMH) & (high <= limit + unit + EPSILON_KMH)
+    over_from = np.where(labelled_up_to_limit, high, limit + rounded * unit / 2)
+    of_singles = (low > limit + EPSILON_KMH).astype(float)
+    return np.clip(np.divide(high - over_from, high - low, out=of_singles, where=high > low), 0, 1)
+
+
+def _is_whole(values: Floats) -> NDArray[np.bool_]:
+    return np.asarray(np.abs(values - np.round(values)) < EPSILON_KMH)
 
 
 def _first_highest(values: Floats) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
-from roadstudy.transforms.speeds.distribution import EPSILON_KMH, Distribution
+from roadstudy.transforms.speeds.distribution import Distribution
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def describe_speed_bins(
     pace_kmh: float = 15.0,
     confidence: float = 0.95,
 ) -> SpeedStatistics:
-    """Statistics of binned speeds. There is one edge more than bins; the last is `math.inf` for an open top bin."""
+    """Statistics of binned speeds. There is one edge more than bins; 0 and `math.inf` give open bins at the ends."""
     edges, counted = np.asarray(edges_kmh, dtype=np.float64), np.asarray(vehicles, dtype=np.float64)
     if counted.ndim != 1 or edges.shape != (len(counted) + 1,) or edges[0] < 0 or not (np.diff(edges) > 0).all():
         raise ValueError("edges_kmh must rise from 0 or more, and have one value more than vehicles")
@@ -84,16 +84,13 @@ def describe(
     margin = float(stdtrit(n - 1, _upper_tail(confidence))) * sd / math.sqrt(n)
     p15, p50, p85, p95, p98 = sample.percentiles([0.15, 0.5, 0.85, 0.95, 0.98]).tolist()
     pace_low, pace_share = sample.pace(pace_kmh)
-    # Nothing is known of speeds inside an open bin; a missing limit fails this comparison too.
-    knowable = limit_kmh <= sample.open_from + unit_kmh / 2 + EPSILON_KMH
-    over = max(1 - float(sample.slower_than(limit_kmh, or_equal=True)) / n, 0.0) if knowable else math.nan
     return SpeedStatistics(
         n=round(n),
         tms_kmh=tms,
         sms_kmh=sms,
         sd_kmh=sd,
         space_sd_kmh=math.sqrt((speeds - sms) ** 2 @ hours / hours.sum()) if n >= 2 else math.nan,
-        min_kmh=sample.span[0],
+        min_kmh=math.nan if sample.open_below else sample.span[0],
         max_kmh=sample.span[1] if math.isinf(sample.open_from) else math.nan,
         mode_kmh=sample.mode(unit_kmh),
         p15_kmh=p15,
@@ -104,7 +101,7 @@ def describe(
         pace_low_kmh=pace_low,
         pace_high_kmh=pace_low + pace_kmh,
         pace_share=pace_share,
-        over_limit_share=over,
+        over_limit_share=min(sample.faster_than_limit(limit_kmh, unit_kmh) / n, 1.0),
         tms_ci_low_kmh=float(np.maximum(tms - margin, 0)),
         tms_ci_high_kmh=tms + margin,
     )

@@ -45,6 +45,7 @@ DEFAULTS: dict[str, Any] = {
     "occupancy": _NUMBER,
     "low": _NUMBER,  # edges of a speed bin in km/h
     "high": _NUMBER,
+    "limit": _NUMBER,  # km/h, as the row or the title states it
     "flags": np.int8(0),
     "derived": _NO,
     "single": _NO,  # one vehicle, not a count

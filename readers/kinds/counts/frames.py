@@ -35,12 +35,12 @@ def bins_frame(cells: Cells, settings: Settings) -> pd.DataFrame:
     columns = _stream(cells) | _interval(cells) | {"study": _studies(cells, settings)}
     columns["interval_s"] = pd.array(np.where(cells["start"] == NO_TIME, np.nan, np.round(cells["length"])), "Int64")
     columns |= {"low_kmh": _own(cells["low"]), "high_kmh": _own(cells["high"]), "vehicles": _own(cells["value"])}
-    return _frame(cells, columns)
+    return _frame(cells, columns | _limit(cells))
 
 
 def speeds_frame(cells: Cells, settings: Settings) -> pd.DataFrame:
     columns = _stream(cells) | {"study": _studies(cells, settings), "speed_kmh": _own(cells["speed"])}
-    return _frame(cells, columns | {"time_local": _own(cells["start"]).view("datetime64[us]")})
+    return _frame(cells, columns | _limit(cells) | {"time_local": _own(cells["start"]).view("datetime64[us]")})
 
 
 def quarantine_frame(cells: Cells) -> pd.DataFrame:
@@ -60,6 +60,10 @@ def _stream(cells: Cells) -> dict[str, Any]:
 def _interval(cells: Cells) -> dict[str, Any]:
     utc = pd.DatetimeIndex(_own(cells["utc"]), dtype=_UTC, copy=False).array
     return {"start_local": _own(cells["start"]).view("datetime64[us]"), "start_utc": utc}
+
+
+def _limit(cells: Cells) -> dict[str, Any]:
+    return {"speed_limit_kmh": _own(cells["limit"])} if _any_known(cells["limit"]) else {}
 
 
 def _studies(cells: Cells, settings: Settings) -> pd.Categorical:

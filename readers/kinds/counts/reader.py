@@ -10,7 +10,7 @@ from roadstudy.readers.kinds.counts import frames
 from roadstudy.readers.kinds.counts.body import Body
 from roadstudy.readers.kinds.counts.cells import Cells, Words, join
 from roadstudy.readers.kinds.counts.counting import Counting
-from roadstudy.readers.kinds.counts.site_facts import SiteFacts
+from roadstudy.readers.kinds.counts.site_facts import SiteFacts, read_limits
 from roadstudy.readers.kinds.counts.spool import by_site
 from roadstudy.readers.kinds.counts.streams import name_sites_after_sheets, read_streams
 from roadstudy.readers.kinds.counts.unfold import unfold_counts
@@ -66,6 +66,7 @@ class _Builder:
         self.counting.days_across |= bool({"date", "weekday"} & set(block.plan.labels))
         read_streams(body)
         self.sites.gather(body)
+        read_limits(body)
         if block.plan.layout is not VEHICLES:
             return unfold_counts(body)
         cells = unfold_vehicles(body, self.of_speeds)

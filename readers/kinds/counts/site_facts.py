@@ -1,4 +1,4 @@
-"""What a count or speed file says about its sites, in columns or in its title."""
+"""What a count or speed file says about its sites and their speed limits, in columns or in its title."""
 
 import re
 from typing import Any
@@ -9,11 +9,13 @@ import pandas as pd
 from roadstudy.readers.draft.counts.fields import INTERVALS
 from roadstudy.readers.kinds.counts.body import Body
 from roadstudy.readers.kinds.counts.speed_values import unit_elsewhere
-from roadstudy.readers.values.groups import first_places
+from roadstudy.readers.values.groups import Array, first_places
 from roadstudy.schemas.sites import SITES
 from roadstudy.schemas.units import Unit
 
-_FACTS = ("name", "latitude", "longitude", "speed_limit_kmh")
+_FACTS = ("name", "latitude", "longitude")
+_LIMIT = "speed_limit_kmh"
+_HIGHEST_LIMIT_KMH = 200
 _NAME_LABELS = ("site name", "station name", "location", "segment name", "place", "site", "street", "محل", "نام محور")
 
 
@@ -24,7 +26,7 @@ class SiteFacts:
         self._sites: dict[str, dict[str, Any]] = {}
 
     def gather(self, body: Body) -> None:
-        titled = _titled(body)
+        titled = {name: text for name, (text, _) in _titled(body).items() if name in _FACTS}
         if not titled and not any(name in body for name in _FACTS):
             return
         sites = body.base["site"]
@@ -32,16 +34,10 @@ class SiteFacts:
         first = first[first >= 0]
         if len(first) > 1 or any(heading.site for heading in body.headings.values()):
             titled = {}
-        texts: dict[str, Any] = {name: [text] * len(first) for name, (text, _) in titled.items()}
-        units = {name: unit for name, (_, unit) in titled.items()}
+        texts: dict[str, Any] = {name: [text] * len(first) for name, text in titled.items()}
         for name in filter(body.__contains__, _FACTS):
-            texts[name], units[name] = (
-                body.grid.values[body.codes(name)[first]],
-                body.unit(name),
-            )
+            texts[name] = body.grid.values[body.codes(name)[first]]
         rows = body.rows(texts, body.block.lines[first])
-        if "speed_limit_kmh" in texts and (unit := units["speed_limit_kmh"] or unit_elsewhere(body)):
-            rows.units = {"speed_limit_kmh": unit}
         values = {name: rows.value(name) for name in texts}
         for at, row in enumerate(first):
             site = body.words.texts[sites[row]]
@@ -55,6 +51,32 @@ class SiteFacts:
         return pd.DataFrame(list(sites.values()))
 
 
+def read_limits(body: Body) -> None:
+    """A limit may change by the hour or between studies, so it stays with the rows for which it is stated."""
+    if titled := _titled(body).get(_LIMIT):
+        text, unit = titled
+        rows = body.rows({_LIMIT: [text]}, body.block.lines[:1])
+        if unit := unit or unit_elsewhere(body):
+            rows.units = {_LIMIT: unit}
+        if 0 < (limit := rows.value(_LIMIT)[0]) <= _HIGHEST_LIMIT_KMH:
+            body.base["limit"] = limit
+    if _LIMIT in body:
+        unit = body.unit(_LIMIT) or unit_elsewhere(body)
+        limits = body.numbers(_LIMIT, body.codes(_LIMIT), body.header(_LIMIT), unit)[0]
+        limits = np.where((limits > 0) & (limits <= _HIGHEST_LIMIT_KMH), limits, np.nan)
+        if np.isnan(limits).any():
+            limits = _written_once(limits, body)
+        body.base.put("limit", ~np.isnan(limits), limits)
+
+
+def _written_once(limits: Array, body: Body) -> Array:
+    """A limit on a site's first row alone, above blanks, is that of all its rows."""
+    sites = body.base["site"]
+    by_site = pd.Series(limits).groupby(sites)
+    on_first_row = limits[first_places(sites, int(sites.max()) + 1)[sites]]
+    return np.where(by_site.transform("count") == 1, np.fmax(on_first_row, limits), limits)
+
+
 def _titled(body: Body) -> dict[str, tuple[str, Unit | None]]:
     """Each fact's text, and the unit in its label."""
     found: dict[str, tuple[str, Unit | None]] = {}
@@ -62,7 +84,7 @@ def _titled(body: Body) -> dict[str, tuple[str, Unit | None]]:
         found["name"] = re.sub(r"^\[\w+\] ", "", name), None
     for label, text in body.facts.pairs:
         for meaning in INTERVALS.vocabulary.meanings(label):
-            if meaning.name in _FACTS and text:
+            if meaning.name in (*_FACTS, _LIMIT) and text:
                 found.setdefault(meaning.name, (text, meaning.unit))
     return found
 

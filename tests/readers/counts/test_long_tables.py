@@ -210,9 +210,7 @@ def test_facts_of_a_site_come_from_columns_or_the_title(counts):
         ["A", "Elm St", 35.5, 51.25, True]
     ]
     read = counts(rows("Site Code: 12", "Location: Elm St", "Speed limit: 25 mph", "start,vehicles", *lines))
-    assert read.sites[["site_id", "name", "speed_limit_kmh"]].to_numpy().tolist() == [
-        ["12", "Elm St", pytest.approx(40.2336)]
-    ]
+    assert read.sites[["site_id", "name"]].to_numpy().tolist() == [["12", "Elm St"]]
 
 
 @pytest.mark.parametrize(

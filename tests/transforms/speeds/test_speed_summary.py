@@ -127,3 +127,68 @@ def test_free_speed_leaves_out_followers_if_enough_vehicles_remain():
 
 def test_no_measured_vehicle_gives_no_rows():
     assert results(singles([None, None]), bins([0, 0])) == {}
+
+
+def total(*frames, **options):
+    return summary(*frames, **options).loc[("all", "all")]
+
+
+@pytest.mark.parametrize("bottom", [0, 0.5])
+def test_an_open_bottom_bin_is_as_wide_as_the_next(bottom):
+    row = total(bins([20, 30, 30, 15, 5], edges=(bottom, 60, 70, 80, 90, 100)), limit=50)
+    assert row[["tms_kmh", "p15_kmh"]].tolist() == approx([70.5, 57.5])
+    assert row[["min_kmh", "over_limit_share"]].isna().all()
+    assert "open bottom bin is taken as wide as the one above, which affects means, p15;" in row["note"]
+
+
+def test_a_bottom_bin_of_the_usual_width_is_closed():
+    row = total(bins([10, 10], edges=(0, 10, 20)))
+    assert row["tms_kmh"] == 10 and "open" not in row["note"]
+
+
+@pytest.mark.parametrize("unit", [1, MPH])
+@pytest.mark.parametrize(
+    ("edges", "share"),
+    [
+        ((20.5, 25.5, 30.5, 35.5), 0.1),
+        ((21, 26, 31, 36), 0.1),
+        ((20, 25, 30, 35), 0.1),
+        ((19.5, 24.5, 29.5, 34.5), 0.08),
+    ],
+)
+def test_a_speed_recorded_as_the_limit_is_not_over_it(edges, share, unit):
+    row = total(bins([20, 70, 10], edges=[edge * unit for edge in edges]), limit=30 * unit)
+    assert row["over_limit_share"] == approx(share)
+
+
+def test_each_vehicle_is_held_to_the_limit_of_its_row():
+    school, evening = singles([29, 32, 41, 52], speed_limit_kmh=30), singles([29, 32, 41, 52], hour=19)
+    row = total(school, evening, limit=50)
+    assert row["over_limit_share"] == 4 / 8 and pd.isna(row["speed_limit_kmh"])
+    row = total(school, evening)
+    assert row["over_limit_share"] == 3 / 4 and "leaves out 4 vehicles" in row["note"]
+
+
+@pytest.mark.parametrize(
+    ("speeds", "left_out"),
+    [
+        ([28, 31, 26, 33, 30] * 4 + [187, 214], 2),
+        ([28, 31, 26, 33, 30] * 4 + [95], 0),
+        ([105, 118, 122, 131] * 5 + [205], 0),
+        ([105, 118, 122, 131] * 5 + [255] * 3, 3),
+        ([12, 18, 25] * 20 + [40, 55, 70, 90, 105, 120], 0),
+    ],
+    ids=["ghosts", "a reckless driver", "a fast one", "a code", "a queue that clears"],
+)
+def test_readings_far_above_the_traffic_are_left_out(speeds, left_out):
+    row = total(singles(speeds))
+    assert row["n"] == len(speeds) - left_out
+    assert (f"{left_out} readings far above" in row["note"]) == bool(left_out)
+
+
+def test_crawling_readings_that_move_the_space_mean_are_named():
+    assert "1 readings under a fifth of the median" in total(singles([50] * 40 + [1]))["note"]
+
+
+def test_two_surveys_in_one_study_are_named():
+    assert "pools surveys 90 days apart" in total(singles([50, 60]), singles([40, 45], hour=90 * 24))["note"]
