@@ -101,9 +101,10 @@ def test_the_kind_of_a_factor_follows_from_its_columns(read):
 )
 def test_factors_that_cannot_be_right_together_are_refused(read, column, values, convention, refusals):
     periods = {"weekday": WEEKDAYS, "month": range(1, 13), "hour": range(24)}[column]
-    lines = [f"{period},{value},{convention}\n" for period, value in zip(periods, values, strict=False)]
-    table, refused = read(factors, f"{column},factor,convention\n,0.95,multiply\n" + "".join(lines))
-    assert (len(table), len(refused)) == (1 + len(values) - refusals, refusals)
+    lines = [f"{period},{value},{convention},2024\n" for period, value in zip(periods, values, strict=False)]
+    sound = [f",1,multiply,{year}\n" for year in range(1950, 2020)]
+    table, refused = read(factors, f"{column},factor,convention,year\n" + "".join(sound + lines))
+    assert (len(table) - len(sound), len(refused)) == (len(values) - refusals, refusals)
 
 
 def test_months_across(read):
