@@ -1,8 +1,9 @@
 """The pandera schema of a table, and what it finds."""
 
+import contextlib
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from pandera.config import ValidationDepth, config_context
 from pandera.engines import pandas_engine
 
 from roadstudy.schemas.columns import Column, Table
-from roadstudy.schemas.frames import dtype_of
+from roadstudy.schemas.frames import conform, dtype_of
 from roadstudy.schemas.ordering import is_unique
 
 # pandera keeps its configuration in a global that validating changes.
@@ -37,6 +38,40 @@ def validate(frame: pd.DataFrame, table: Table) -> None:
     faults = _failures(frame, table, unique=bool(table.key))
     if faults is not None:
         raise ValueError(_summary(faults, table))
+
+
+def schema_of(table: Table) -> pandera_pandas.DataFrameSchema:
+    """For a user's frames, whose types may be DuckDB's or their own: it converts them. Each call gives a new one."""
+    columns = {
+        column.name: pandera_pandas.Column(
+            _data_type(dtype_of(column)),
+            _checks(column),
+            nullable=column.nullable,
+            required=not column.nullable,
+            description=column.comment,
+        )
+        for column in table.columns
+    }
+    return pandera_pandas.DataFrameSchema(
+        columns,
+        [_key_check(table)] if table.key else [],
+        parsers=[pandera_pandas.Parser(partial(_in_declared_types, table=table))],
+        name=table.name,
+        description=table.row,
+    )
+
+
+def _in_declared_types(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """A column whose values would change stays as it is, and fails. Pandera's `coerce` would make 900.5 into 900."""
+    frame = frame.copy(deep=False)
+    for name in set(table.names).intersection(frame.columns):
+        with contextlib.suppress(TypeError, ValueError):
+            frame[name] = conform(frame[[name]], table)[name].set_axis(frame.index)
+    return frame
+
+
+def _key_check(table: Table) -> pandera_pandas.Check:
+    return _check(lambda frame: is_unique(frame, table.key), f"must be unique on {table.key}")
 
 
 def _failures(frame: pd.DataFrame, table: Table, *, unique: bool) -> pd.DataFrame | None:
@@ -64,16 +99,15 @@ def _summary(faults: pd.DataFrame, table: Table) -> str:
 @cache
 def _schema(table: Table, present: tuple[str, ...], unique: bool) -> pandera_pandas.DataFrameSchema:
     columns = {
-        column.name: pandera_pandas.Column(data_type(dtype_of(column)), checks_of(column), nullable=column.nullable)
+        column.name: pandera_pandas.Column(_data_type(dtype_of(column)), _checks(column), nullable=column.nullable)
         for column in table.columns
         if column.name in present or not column.nullable
     }
-    key_check = _check(lambda frame: is_unique(frame, table.key), f"must be unique on {table.key}")
-    return pandera_pandas.DataFrameSchema(columns, [key_check] if unique else [], name=table.name)
+    return pandera_pandas.DataFrameSchema(columns, [_key_check(table)] if unique else [], name=table.name)
 
 
 @cache
-def data_type(name: str) -> Any:
+def _data_type(name: str) -> Any:
     """Given a name, pandera searches for geopandas each time."""
     return pandas_engine.Engine.dtype(name)
 
@@ -82,7 +116,7 @@ def _check(test: Callable[[Any], Any], rule: str) -> pandera_pandas.Check:
     return pandera_pandas.Check(test, error=rule, ignore_na=False)
 
 
-def checks_of(column: Column) -> list[pandera_pandas.Check]:
+def _checks(column: Column) -> list[pandera_pandas.Check]:
     if column.allowed:
         choices = ", ".join(column.allowed)
         return [_check(lambda values: values.isin(column.allowed) | values.isna(), f"must be one of {choices}")]
