@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from roadstudy.readers.recipes.library import BUILT_IN
+from roadstudy.readers.recipes.library import is_built_in
 from roadstudy.readers.recipes.writing import DraftedRecipe, Hints
 from roadstudy.schemas.errors import UnreadableUpload
 from roadstudy.schemas.recipe import Recipe, SavedRecipe
@@ -53,7 +53,7 @@ class Account:
 
     @property
     def built_in(self) -> bool:
-        return self.matched is not None and self.matched.name.startswith(BUILT_IN)
+        return is_built_in(self.matched)
 
     def ledger_text(self) -> str:
         return (f"# From {self.matched.name}\n" if self.matched else "") + self.recipe.toml()

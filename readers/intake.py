@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from roadstudy.readers.contract import Doubt, Reading, Upload
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.values.numbers import number
+from roadstudy.readers.values.plate_shapes import without_plates
 from roadstudy.readers.values.text import clean
 from roadstudy.schemas.columns import Table
 from roadstudy.schemas.recipe import Recipe
@@ -70,7 +71,10 @@ class Intake:
             texts = pd.array([None] * len(numbers) if values is None else values, dtype="str")
             refused = {"sheet": grid.name, "line": numbers, "column": column, "value": texts, "reason": reason}
             frame = pd.DataFrame(refused).astype({"sheet": "str", "column": "str"})
-            self.add_refused(frame.assign(value=frame["value"].str.slice(0, _LONGEST_VALUE)))
+            values = frame["value"].str.slice(0, _LONGEST_VALUE)
+            # Crews write "blocked by AB 1234" where a count should be.
+            masked = {text: without_plates(text) for text in values.dropna().unique()}
+            self.add_refused(frame.assign(value=values.map(masked).astype("str")))
 
     def add_refused(self, frame: pd.DataFrame) -> None:
         self._refused.append(frame)

@@ -98,8 +98,8 @@ def _masked_account(account: Account, plates: _Plates) -> Account:
 
 
 def _masked_quarantine(quarantine: pd.DataFrame, plates: _Plates) -> pd.DataFrame:
-    """A value is masked in any file: crews write `blocked by AB 1234` where a count should be."""
-    masks = {"value": without_plates, "column": plates.mask_cell, "reason": plates.mask}
+    """Its values were masked as they were quarantined."""
+    masks = {"column": plates.mask_cell, "reason": plates.mask}
     masked = {
         name: quarantine[name].map({text: mask(str(text)) for text in quarantine[name].dropna().unique()})
         for name, mask in masks.items()

@@ -1,19 +1,17 @@
-"""Accounted for: nothing that could be an observation was left unread."""
+"""Accounted for: no column that could hold observations was left unread."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from roadstudy.readers.apply.block import Block
 from roadstudy.readers.contract import Doubt
 from roadstudy.readers.draft.counts.facets import heading_of
-from roadstudy.readers.draft.sample import is_stamp
-from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.recipes.plan import Plan
 from roadstudy.readers.recipes.writing import Hints, references, value_hint
 from roadstudy.readers.values.dates import is_date
-from roadstudy.readers.values.labels import compass_of, is_aside, is_summary, is_total
-from roadstudy.readers.values.numbers import Floats, is_number
+from roadstudy.readers.values.labels import compass_of, is_aside, is_total
+from roadstudy.readers.values.numbers import Floats
 from roadstudy.readers.values.text import quoted, words
 
 CHECK = "Accounted for"
@@ -21,7 +19,6 @@ _ROWS = 5000
 _ENOUGH_ROWS = 8
 _OPEN_ENDED = ("site_id", "direction", "lane", "vehicle_class", "approach", "movement", "rater")
 _FEWEST_BINS = 3
-_ROWS_OF_A_TABLE = 6
 _ALIKE = 0.7
 _NO_END = frozenset(
     {"created", "updated", "modified", "published", "update", "export", "exported", "extracted", "load"}
@@ -220,45 +217,13 @@ def _unread_ends(block: Block, unused: list[int]) -> Iterator[Doubt]:
     plan = block.plan
     if not plan.layout.by_interval or "date" not in block.keys or plan.names & {"start", "end", "end_date"}:
         return
+    days = block.grid.values[block.codes[:20, block.keys["date"]]]
     for index in unused:
-        cells = block.column(index)[:20]
-        later = [
-            text for text, day in zip(cells, block.column(block.keys["date"]), strict=False) if text[:10] != day[:10]
-        ]
+        cells = block.grid.values[block.codes[:20, index]]
+        later = [text for text, day in zip(cells, days, strict=True) if text[:10] != day[:10]]
         if 2 * sum(map(is_date, later)) > len(cells) and _NO_END.isdisjoint(words(plan.headers[index])):
             yield Doubt(
                 CHECK,
                 f"the dates in {plan.named(index)} went unread, and may be where each count ends.",
                 Hints(fields=(f"end = {references(plan, [index])}",)),
             )
-
-
-def unread_tables(grids: Sequence[Grid], blocks: Sequence[Block]) -> Iterator[Doubt]:
-    """Runs of rows with a time and a count, outside every table that was read."""
-    read: dict[str | None, list[Block]] = {}
-    for block in blocks:
-        read.setdefault(block.grid.name, []).append(block)
-    for grid in grids:
-        lines = [lines for block in read.get(grid.name, ()) for lines in (block.lines, block.total_lines)]
-        rest = np.flatnonzero(~np.isin(grid.lines, np.concatenate([[], *lines])))[:_ROWS]
-        if len(rest) < _ROWS_OF_A_TABLE or any(block.plan.filters for block in read.get(grid.name, ())):
-            continue
-        codes = grid.codes[rest]
-        stamps = grid.test(codes, lambda text: text[0].isdigit() and is_stamp(text))
-        rows = rest[stamps.any(axis=1) & (stamps.sum(axis=1) <= 3) & grid.test(codes, is_number).any(axis=1)]
-        for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
-            if len(run) >= _ROWS_OF_A_TABLE and not _is_a_summary(grid, int(run[0])):
-                yield Doubt(
-                    CHECK,
-                    f"the rows from {grid.place(grid.lines[run[0]])} look like another table, and went unread: "
-                    "describe "
-                    "it in the recipe's [[tables]], or leave it out with `sheets` or `ends_at`.",
-                    Hints(('sheets = ["the sheets to read"]' if grid.name else 'ends_at = "the text that opens it"',)),
-                )
-                break
-
-
-def _is_a_summary(grid: Grid, first: int) -> bool:
-    above = grid.values[grid.codes[max(0, first - 5) : first + 1]].ravel().tolist()
-    titled = [text for text in (*above, grid.sheet) if text and not is_total(text)]
-    return any({"peak", "summary"} & set(words(text)) or (is_summary(text) and text != "Count") for text in titled)

@@ -9,7 +9,7 @@ from roadstudy.readers.apply.block import Block
 from roadstudy.readers.contract import Doubt, Reading
 from roadstudy.readers.files.grid import Grid
 from roadstudy.readers.intake import Intake
-from roadstudy.readers.prove import accounted, keys, printed, sections, sense
+from roadstudy.readers.prove import accounted, keys, printed, sections, sense, tables
 from roadstudy.readers.values.text import shown
 
 YIELD = "Yield"
@@ -48,7 +48,7 @@ class Proof:
             self.doubts += accounted.unread_columns(block, of_speeds)
             self.doubts += sections.unread_headings(block, self.blocks[place - 1] if place else None)
             self.doubts += sense.titled_as_running(block)
-        self.doubts += accounted.unread_tables(grids, self.blocks)
+        self.doubts += tables.unread_tables(grids, self.blocks)
         compared = [found for block in self.blocks for found in printed.comparisons(block)]
         self.totals_agreeing, doubts = printed.judge(compared, self.intake)
         self.doubts += doubts

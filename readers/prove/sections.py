@@ -68,9 +68,13 @@ def _first_alike(rows: pd.DataFrame, times: pd.Series | None, lines: Array, text
 
 def unread_headings(block: Block, before: Block | None) -> Iterator[Doubt]:
     """Columns, or tables side by side, that were read as one series although they stand under different names."""
-    plan, header = block.plan, block.plan.header
-    if block.partial or not header.in_file:
-        return
+    if not block.partial and block.plan.header.in_file:
+        yield from _columns_read_as_one(block)
+        yield from _names_over_tables(block, before)
+
+
+def _columns_read_as_one(block: Block) -> Iterator[Doubt]:
+    plan = block.plan
     first_of: dict[object, int] = {}
     for index, value in plan.values.items() if plan.layout.name == "intervals" else ():
         first = first_of.setdefault((value.name, value.total, *value.labels.items()), index)
@@ -81,6 +85,10 @@ def unread_headings(block: Block, before: Block | None) -> Iterator[Doubt]:
             )
             yield Doubt(CHECK, sentence, Hints(values=("add site_id = { heading = 2 }, or another field, above",)))
             return
+
+
+def _names_over_tables(block: Block, before: Block | None) -> Iterator[Doubt]:
+    header = block.plan.header
     side_by_side = len(np.unique(block.lines)) < len(block) or (before is not None and _twins(before, block))
     for row in range(max(header.top - 1, 0), header.last) if side_by_side else ():
         above = list(filter(None, block.grid.row(row)))

@@ -27,7 +27,11 @@ class Chosen(NamedTuple):
 
     @property
     def built_in(self) -> bool:
-        return self.matched is not None and self.matched.name.startswith(BUILT_IN)
+        return is_built_in(self.matched)
+
+
+def is_built_in(recipe: SavedRecipe | None) -> bool:
+    return recipe is not None and recipe.name.startswith(BUILT_IN)
 
 
 @cache
