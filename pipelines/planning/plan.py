@@ -108,7 +108,9 @@ def make_plan(
     for name, record in uploads.items():
         plan.ledger_changed |= record.present != (name in found)
         record.present = name in found
-    _withdraw([moves.get(name, name) for name in request.withdraw], hash_of, uploads, plan)
+    withdrawing = [moves.get(name, name) for name in request.withdraw]
+    uploads |= {name: UploadRecord(found[name].kind) for name in withdrawing if name in found and name not in uploads}
+    _withdraw(withdrawing, hash_of, uploads, plan)
     _reinstate([moves.get(name, name) for name in request.reinstate], uploads, plan)
     _forget_the_absent(uploads, plan)
 

@@ -26,9 +26,6 @@ def run(arguments: argparse.Namespace) -> int:
     found = {file for file in snapshot.look(folders).raw if not file.endswith(".toml")}
     names = tuple(name for path in arguments.paths for name in _uploads_at(path, sorted(known | found), folders))
     with shown_progress() as progress:
-        if not known.issuperset(names):
-            # It is new, or has moved since the last run, which only a run can tell.
-            print(run_pipeline(folders, Request(), Threads(), progress))
         request = Request(reinstate=names) if arguments.undo else Request(withdraw=names)
         result = run_pipeline(folders, request, Threads(), progress)
     print(result)

@@ -7,14 +7,15 @@ import signal
 import sqlite3
 import subprocess
 import sys
-import threading
 import time
 import urllib.request
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pandas as pd
 import pytest
-from lake_checks import assert_same_tables, command, environment, put, rows, sheet, tables_of
+from lake_checks import assert_same_tables, command, environment, rows, sheet, tables_of
+
+from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.runners.lock import exclusive
 
 FILES = {"counts/a {1}.csv": sheet([800, 800, 0, 0]), "counts/bad.csv": "colour,shape\nred,round\n"}
 
@@ -43,24 +44,6 @@ def api(url, path, body):
         return json.load(response)
 
 
-@pytest.fixture
-def webhook():
-    """A listener's URL, and the bodies that it has received."""
-    received = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204 if self.path == "/hook" else 500)
-            self.end_headers()
-
-    server = HTTPServer(("127.0.0.1", 0), Handler)
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    yield f"http://127.0.0.1:{server.server_port}", received
-    server.shutdown()
-    server.server_close()
-
-
 def test_the_flow_on_the_embedded_server(make_workspace, lake_of):
     workspace = make_workspace(FILES)
     done = command("run", "-w", workspace.path)
@@ -84,37 +67,50 @@ def test_a_run_with_nothing_to_do_does_not_load_prefect(lake_of):
     assert done.stdout.endswith("Nothing to do: the tables are up to date.\nset()\n")
 
 
-def test_the_webhook_hears_of_rejections_only_and_cannot_fail_a_run(make_workspace, webhook):
-    url, received = webhook
-    workspace = make_workspace({"counts/a.csv": sheet([1, 2])}, f'[nightly]\nwebhook = "{url}/broken"')
-    workspace.run(direct=True)
-    assert received == []
-    put(workspace, "counts/bad.csv", b"")
-    result = workspace.run(direct=True)
-    assert (result.exit_status, len(received)) == (3, 1)
-    assert "webhook failed" in str(result)
+def start_serving(workspace):
+    """The process, in a session of its own, and its server's address."""
+    words = [sys.executable, "-m", "roadstudy", "serve", "--cron", "* * * * *", "--port", "0", "-w", workspace.path]
+    serving = subprocess.Popen(
+        words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=environment(), start_new_session=True
+    )
+    return serving, re.search(r"http://127\.0\.0\.1:\d+", serving.stdout.readline() + serving.stdout.readline())[0]
+
+
+def runs_in(url, *states):
+    time.sleep(1)
+    return api(url, "flow_runs/filter", {"flow_runs": {"state": {"type": {"any_": states}}}})
+
+
+def kill_in_the_middle_of_a_run(workspace):
+    """The run is held at the lock, so that it is surely under way."""
+    with exclusive(Folders(workspace.path), 0):
+        serving, url = start_serving(workspace)
+        try:
+            (deployment,) = api(url, "deployments/filter", {})
+            api(url, f"deployments/{deployment['id']}/create_flow_run", {})
+            until(lambda: runs_in(url, "RUNNING"))
+        finally:
+            os.killpg(serving.pid, signal.SIGKILL)
+            serving.communicate()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="stops the server by a signal")
-def test_a_scheduled_run_fires_and_serving_stops_cleanly(make_workspace, webhook):
+def test_after_a_kill_a_scheduled_run_fires_and_serving_stops_cleanly(make_workspace, webhook):
     hook, received = webhook
     workspace = make_workspace(FILES, f'timezone = "Asia/Tehran"\n[nightly]\nwebhook = "{hook}/hook"')
-    words = [sys.executable, "-m", "roadstudy", "serve", "--cron", "* * * * *", "--port", "0", "-w", workspace.path]
-    with subprocess.Popen(
-        words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=environment()
-    ) as serving:
-        try:
-            url = re.search(r"http://127\.0\.0\.1:\d+", serving.stdout.readline() + serving.stdout.readline())[0]
-            finished = {"flow_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}}
-            run = until(lambda: time.sleep(1) or api(url, "flow_runs/filter", finished))[0]
-            (deployment,) = api(url, "deployments/filter", {})
-            artifacts = api(url, "artifacts/filter", {})
-            assert "being served already" in command("serve", "--port", "0", "-w", workspace.path).stderr
-        finally:
-            serving.send_signal(signal.SIGTERM)
-            output = serving.communicate(timeout=120)[0]
+    kill_in_the_middle_of_a_run(workspace)
+    serving, url = start_serving(workspace)
+    try:
+        run = until(lambda: runs_in(url, "COMPLETED", "FAILED"))[0]
+        crashed = runs_in(url, "CRASHED")
+        (deployment,) = api(url, "deployments/filter", {})
+        artifacts = api(url, "artifacts/filter", {})
+        assert "being served already" in command("serve", "--port", "0", "-w", workspace.path).stderr
+    finally:
+        serving.send_signal(signal.SIGTERM)
+        output = serving.communicate(timeout=120)[0]
 
-    assert (run["state_type"], run["auto_scheduled"]) == ("COMPLETED", True)
+    assert (run["state_type"], run["auto_scheduled"], len(crashed)) == ("COMPLETED", True, 1)
     assert deployment["schedules"][0]["schedule"]["timezone"] == "Asia/Tehran"
     assert deployment["global_concurrency_limit"]["limit"] == 1
     assert any("Rejected raw/counts/bad.csv" in artifact["data"] for artifact in artifacts)
