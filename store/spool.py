@@ -18,7 +18,7 @@ def spool(frame: pd.DataFrame, folder: Path) -> Path:
 
 def unspool(path: Path) -> pd.DataFrame:
     """Read, not mapped: Windows cannot remove a file while a frame maps it."""
-    with pa.OSFile(str(path)) as file:
+    with pa.OSFile(str(path), "rb") as file:
         return pa.ipc.open_file(file).read_all().to_pandas(split_blocks=True, use_threads=False)
 
 

@@ -40,11 +40,14 @@ def solve_within(form: Form, x: Floats, y: Floats, levels: NDArray[np.intp]) -> 
     def solve_without(group_offsets: Floats) -> Floats:
         return form.solve(x, y - group_offsets, np.ones(len(y)))
 
+    def residuals(coefficients: Floats) -> Floats:
+        return levelled(y - form.function(x, coefficients), levels)
+
     spread = x[:, 0] - group_means(x[:, 0], levels)
     if np.allclose(spread, 0):
         raise FitError("the input does not vary within any road", TOO_LITTLE_DATA)
     slope = spread @ y / (spread @ spread)
     start = solve_without(offsets(y - slope * x[:, 0], levels))
-    found = least_squares(lambda c: levelled(y - form.function(x, c), levels), start, x_scale="jac", ftol=1e-12)
+    found = least_squares(residuals, start, x_scale="jac", ftol=1e-12)
     # The form's own solver has the last word, since it knows when a coefficient runs off.
     return solve_without(offsets(y - form.function(x, found.x), levels))

@@ -27,7 +27,7 @@ def without_uncalculated(grid: Grid, cells: Sequence[Cell]) -> Grid:
     of_data = ~np.isin(lines, total_lines) & ~np.isin(columns, total_columns)
     if of_data.any():
         raise uncalculated(grid.sheet, cells[int(of_data.argmax())], int(of_data.sum()))
-    rows, places = np.searchsorted(grid.lines, lines), columns - grid.first_column
+    rows, places = np.searchsorted(grid.lines, np.asarray(lines)), columns - grid.first_column
     inside = np.isin(lines, grid.lines) & (places >= 0) & (places < grid.codes.shape[1])
     codes = grid.codes.copy()
     codes[rows[inside], places[inside]] = 0

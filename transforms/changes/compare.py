@@ -30,7 +30,7 @@ def compare(study_figures: pd.DataFrame, settings: Settings) -> dict[str, pd.Dat
         return {}
     before, after = figures.take(later - 1).reset_index(drop=True), figures.take(later).reset_index(drop=True)
     change, margin = after["value"] - before["value"], _margin(before, after)
-    narrower = np.minimum(*(study["basis"].map(changes.BASES.index) for study in (before, after)))
+    narrower = np.minimum(before["basis"].map(changes.BASES.index), after["basis"].map(changes.BASES.index))
     rows = after[_SERIES].assign(
         change=change,
         change_share=change / before["value"].where(before["value"] > 0),
@@ -92,7 +92,7 @@ def _notes(rows: pd.DataFrame, before: pd.DataFrame, after: pd.DataFrame) -> pd.
 def _other_season(before: pd.DataFrame, after: pd.DataFrame) -> pd.Series:
     shifts = [(after[end] - before[end]).dt.days % _YEAR_DAYS for end in ("first_date", "last_date")]
     first, last = (shift.between(_SAME_SEASON_DAYS, _YEAR_DAYS - _SAME_SEASON_DAYS) for shift in shifts)
-    return first | last
+    return pd.Series(first | last, dtype=bool)
 
 
 def _share_in_common(before: pd.Series, after: pd.Series) -> pd.Series:

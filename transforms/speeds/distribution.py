@@ -166,7 +166,8 @@ def share_over_limit(limit: float | Floats, low: Floats, high: Floats) -> Floats
     labelled_up_to_limit = (low < limit - EPSILON_KMH) & (high <= limit + unit + EPSILON_KMH)
     over_from = np.where(labelled_up_to_limit, high, limit + rounded * unit / 2)
     of_singles = (low > limit + EPSILON_KMH).astype(float)
-    return np.clip(np.divide(high - over_from, high - low, out=of_singles, where=high > low), 0, 1)
+    shares: Floats = np.divide(high - over_from, high - low, out=of_singles, where=high > low)
+    return shares.clip(0, 1)
 
 
 def _is_whole(values: Floats) -> NDArray[np.bool_]:

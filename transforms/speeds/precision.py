@@ -88,7 +88,8 @@ def _noise_of(sample: Sample) -> _Noise:
 
 def _below(speed: float, low: Floats, high: Floats) -> Floats:
     """The share of each tally that is no faster than a speed."""
-    return np.clip(np.divide(speed - low, high - low, out=(low <= speed).astype(float), where=high > low), 0, 1)
+    shares: Floats = np.divide(speed - low, high - low, out=(low <= speed).astype(float), where=high > low)
+    return shares.clip(0, 1)
 
 
 def _p85_variance(speeds: Distribution, figures: SpeedStatistics, of_share: tuple[float, float]) -> tuple[float, float]:

@@ -160,7 +160,7 @@ def _by_headers(records: list[Record]) -> dict[tuple[str, ...], list[Record]]:
     for record in records:
         by_day[(*_station_day(record), record["firstbin"], record["bins"])].append(record)
         widest[record["station"]] = max(widest[record["station"]], len(record.counts))
-    found = defaultdict(list)
+    found: dict[tuple[str, ...], list[Record]] = defaultdict(list)
     for day in by_day.values():
         first = day[0]
         width = max(len(record.counts) for record in day) if len(day) > 1 else widest[first["station"]]

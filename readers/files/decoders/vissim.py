@@ -30,7 +30,8 @@ def _recognises(head: Head) -> bool:
 
 
 def _grids(file: File) -> list[Grid]:
-    rows, lines = [_HEADER], [0]
+    rows: list[tuple[str, ...]] = [_HEADER]
+    lines = [0]
     place: re.Match[str] | None = None
     ended = False
     for number, line in enumerate(re.split(r"\r\n?|\n", file.text()), 1):

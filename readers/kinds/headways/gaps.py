@@ -52,12 +52,13 @@ def find_queues(rows: Rows, lanes: NDArray[np.int64], times: Floats, classes: Te
     number = (gap.fillna(opening) >= least_s).groupby(log["lane"]).cumsum()
     positions = log.groupby([log["lane"], number]).cumcount() + 1
     every_row = range(len(rows))
-    rows.refuse(positions.reindex(every_row) > POSITION.maximum, None, "no gap parts the stream into queues here")
+    too_far_back = positions.reindex(every_row) > (POSITION.maximum or np.inf)
+    rows.refuse(too_far_back, None, "no gap parts the stream into queues here")
 
     _say_how(rows, gap[gap < least_s], lanes[rows.ok])
     numbers = number.reindex(every_row, fill_value=0).to_numpy()
     queues = group_numbers(lanes, numbers)
-    return Found(queues, positions.reindex(every_row).to_numpy(float), numbers == 0)
+    return Found(queues, np.asarray(positions.reindex(every_row), dtype=np.float64), numbers == 0)
 
 
 def _say_how(rows: Rows, headways_s: pd.Series, lanes: NDArray[np.int64]) -> None:
