@@ -28,7 +28,6 @@ from roadstudy.schemas.source import Source
 
 _REPACK = "Unpack it, or pack it as zip."
 _REFUSED = (
-    (rb"\s*%PDF", "a PDF", "Ask for the CSV or Excel export that the report was printed from."),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*", "an image", "Type the sheet into CSV or xlsx."),
     (rb"(?s)....ftyp|RIFF....(AVI|WEBP)", "a video or photograph", "Upload the log that was made from it."),
     (rb"Rar!\x1a", "a RAR archive", _REPACK),

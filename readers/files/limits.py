@@ -28,6 +28,11 @@ MAX_DECODED_BYTES = 128 * MEGABYTE
 """Of JSON, NMEA or PDF, whose parsed form takes many times the size."""
 MAX_JSON_TABLES = 1_000
 MAX_FIT_BYTES = 16 * MEGABYTE
+MAX_PDF_PAGES = 500
+MAX_PDF_LETTERS = 1_000_000
+MAX_PDF_COLUMNS = 200
+MAX_PDF_DRAWN_BYTES = 32 * MEGABYTE
+"""Of drawing instructions, counted each time that they are carried out."""
 
 
 def check_bytes(size: int, what: str = "the file", most: int = MAX_BYTES) -> None:
