@@ -70,14 +70,13 @@ class Intake:
         if len(numbers := np.asarray(lines, np.int64)):
             texts = pd.array([None] * len(numbers) if values is None else values, dtype="str")
             refused = {"sheet": grid.name, "line": numbers, "column": column, "value": texts, "reason": reason}
-            frame = pd.DataFrame(refused).astype({"sheet": "str", "column": "str"})
-            values = frame["value"].str.slice(0, _LONGEST_VALUE)
-            # Crews write "blocked by AB 1234" where a count should be.
-            masked = {text: without_plates(text) for text in values.dropna().unique()}
-            self.add_refused(frame.assign(value=values.map(masked).astype("str")))
+            self.add_refused(pd.DataFrame(refused).astype({"sheet": "str", "column": "str"}))
 
     def add_refused(self, frame: pd.DataFrame) -> None:
-        self._refused.append(frame)
+        values = frame["value"].str.slice(0, _LONGEST_VALUE)
+        # Crews write "blocked by AB 1234" where a count should be.
+        masked = {text: without_plates(text) for text in values.dropna().unique()}
+        self._refused.append(frame.assign(value=values.map(masked).astype("str")))
 
     def add(self, table: Table, frame: pd.DataFrame) -> None:
         if len(frame):

@@ -8,6 +8,8 @@ from roadstudy.schemas.sections import Section
 MOST_SPACES = 50_000
 PARKED, UNREAD, EMPTY, MISSED = "parked", "unread", "empty", "missed"
 PARTIAL, SLIP = "partial", "slip"
+CAME, LEFT = "in", "out"
+EVENTS = "events"
 
 
 def _count(name: str, meaning: str, *aka: str) -> Column:
@@ -143,7 +145,22 @@ PARKING_COUNTS = Table(
     private=("block", "free", *(column.name for column in COUNTED)),
 )
 
-_METHOD = Column("method", "text", "The sort of survey", allowed=("patrol", "in_out", "count"))
+PARKING_EVENTS = Table(
+    "parking_events",
+    "A ticket, or one vehicle passing a barrier, or a bay's sensor reporting",
+    (),
+    (
+        *_PLACE,
+        Column("time_local", "local", "When the vehicle came or left, on the local clock"),
+        Column("event", "text", "Which of the two", allowed=(CAME, LEFT)),
+        Column("until_local", "local", "When it left, where the same row says so", nullable=True),
+        Column("vehicle_hash", "text", "Keyed hash of its ticket, else of its plate", nullable=True),
+        *ORIGIN,
+    ),
+    private=("block", "bay", "vehicle_hash"),
+)
+
+_METHOD = Column("method", "text", "The sort of survey", allowed=("patrol", EVENTS, "in_out", "count"))
 _SUPPLY = _tally("spaces", "Spaces: from the upload, else the site's spaces, its marked bays or its kerb length")
 
 PARKING_ACCUMULATION = Table(
@@ -164,19 +181,19 @@ PARKING_ACCUMULATION = Table(
 
 PARKING_STAYS = Table(
     "parking_stays",
-    "One vehicle's run of consecutive patrols in one bay or block",
+    "One vehicle's run of consecutive patrols in one bay or block, or its time from entry to exit",
     ("site_id", "first_local", "stay"),
     (
         *_PLACE,
         Column("first_local", "local", "The round that first saw it"),
         Column("stay", "int", "Numbers the stays that begin in that round", minimum=1),
         Column("last_local", "local", "The round that last saw it"),
-        Column("patrols", "int", "Rounds that saw it", minimum=1),
+        Column("patrols", "int", "Rounds that saw it; null for tickets and events", nullable=True, minimum=1),
         _figure("duration_min", "Rounds from first to last, missed ones included, times the interval", "min"),
         Column("censored_start", "bool", "Already there at the first round, so it may be longer"),
         Column("censored_end", "bool", "Still there at the last round, so it may be longer"),
         Column("likely_slip", "bool", "One of its plates is a character off the plate seen there a round earlier"),
-        Column("overstay", "bool", "Longer than the site's time limit", nullable=True),
+        Column("overstay", "bool", "Seen to stay beyond the site's time limit", nullable=True),
     ),
 )
 
@@ -187,7 +204,13 @@ PARKING_DURATIONS = Table(
     (
         SITE_ID,
         DATE,
-        Column("duration_min", "float", "As seen by the patrol", "min", above=0),
+        Column(
+            "duration_min",
+            "float",
+            "As seen by the patrol; of tickets and events, rounded up to a quarter hour",
+            "min",
+            above=0,
+        ),
         _tally("stays", "Stays of this duration"),
         _tally("censored_stays", "Those of them that touch the first or last round"),
         _figure("share", "Share of the date's stays"),
@@ -203,7 +226,7 @@ PARKING_SUMMARY = Table(
         SITE_ID,
         DATE,
         _METHOD,
-        _tally("rounds", "Patrols or counts"),
+        _tally("rounds", "Patrols, counts, or moments at which the number parked changed"),
         _tally("rounds_missed", "Rounds that the interval calls for between those, but which were not made"),
         _figure("interval_min", "Median time between rounds", "min"),
         _SUPPLY,
@@ -218,7 +241,7 @@ PARKING_SUMMARY = Table(
         _figure("mean_duration_min", "Mean stay as seen, censored ones included; in-out: load over stays", "min"),
         _figure("median_duration_min", "Median stay as seen", "min"),
         _tally("censored_stays", "Stays that touch the first or last round"),
-        _tally("overstays", "Stays longer than the site's time limit"),
+        _tally("overstays", "Stays that were seen to last beyond the site's time limit"),
         _tally("likely_slips", "Sightings that are one character off the plate seen there a round earlier"),
         _figure("retention", "r: the share of parked vehicles still there one interval later"),
         _figure("corrected_duration_min", "Mean stay as -interval / ln r, which assumes exponential stays", "min"),

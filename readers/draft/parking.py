@@ -11,9 +11,9 @@ from roadstudy.readers.values.dates import is_date, is_time
 from roadstudy.readers.values.labels import is_aside, is_summary, says_total
 from roadstudy.readers.values.numbers import is_placeholder
 from roadstudy.readers.values.synonyms import DATE, END, START, TIME
-from roadstudy.readers.values.text import key
+from roadstudy.readers.values.text import key, keys
 from roadstudy.schemas.columns import SITE_ID, Column
-from roadstudy.schemas.parking import BAY, BLOCK, COUNTED, FREE, SPACES
+from roadstudy.schemas.parking import BAY, BLOCK, CAME, COUNTED, FREE, LEFT, SPACES
 
 PLATE = Column(
     "plate", "text", "A number plate, or a mark in its place",
@@ -89,10 +89,68 @@ COUNTS = Layout(
     "counts",
 )
 _ONE_VISIT = replace(COUNTS, required=(_FIGURES, "site_id"))
+_TICKET = Column(
+    "ticket", "text", "A ticket, card or transaction",
+    aka=("ticket no", "ticket number", "ticket id", "card", "card no", "card id", "transaction", "transaction id"),
+)  # fmt: skip
+_ENTRY = Column(
+    "entry_time", "local", "When the vehicle came",
+    aka=("time in", "in time", "arrival time", "arrival", "entry date time", "entered at", "check in", "entry", "in",
+         "entered", "arrived", "einfahrt", "زمان ورود", "ساعت ورود", "وقت الدخول"),
+)  # fmt: skip
+_EXIT = Column(
+    "exit_time", "local", "When it left",
+    aka=("time out", "out time", "departure time", "departure", "exit date time", "exited at", "check out", "exit",
+         "out", "exited", "departed", "left", "ausfahrt", "زمان خروج", "ساعت خروج", "وقت الخروج"),
+)  # fmt: skip
+_ENTRY_DATE = replace(DATE, aka=(*DATE.aka, "entry date", "date in", "arrival date"))
+_EXIT_DATE = Column("exit_date", "date", "The date on which it left", aka=("date out", "departure date"))
+_EVENT = Column(
+    "event", "text", "Whether the vehicle came or left",
+    aka=("direction", "in/out", "event type", "type", "action", "movement", "status", "state", "جهت", "الاتجاه"),
+)  # fmt: skip
+TICKETS = Layout(
+    (_SITE, _ENTRY_DATE, BLOCK, BAY, SPACES, PLATE, _TICKET, _ENTRY, _EXIT, _EXIT_DATE),
+    (("entry_time", "exit_time"),),
+    _PRIVATE,
+    "tickets",
+)
+EVENT_LOG = Layout((*_PLACE, TIME, PLATE, _TICKET, _EVENT), ("time", "event"), _PRIVATE, "events")
+_WAYS = {
+    CAME: keys("in, entry, enter, entered, inbound, arrival, arrive, occupied, present, einfahrt, entrée, ورود, دخول"),
+    LEFT: keys("out, exit, exited, outbound, departure, depart, vacant, free, unoccupied, ausfahrt, sortie, خروج"),
+}
 SHEETS = (
     "Give a plate and a time column; or a bay column and a column for each round, headed by its time; or a time "
-    "column with parked, or with entered and exited."
+    "column with parked, or with entered and exited; or an entry time and an exit time."
 )
+
+
+def way_of(text: str) -> str:
+    return next((way for way, names in _WAYS.items() if key(text) in names), "")
+
+
+def _of_tickets(proposal: Proposal) -> Proposal | None:
+    """`In` and `Out` may as well head counts."""
+    columns = [proposal.plan.keys.get(name) for name in ("entry_time", "exit_time")]
+    stated = all(name in proposal.recipe.fields for name in ("entry_time", "exit_time"))
+    timed = all(index is not None and proposal.sample.mostly(index, _is_a_moment) for index in columns)
+    return proposal if stated or timed else None
+
+
+def _is_a_moment(text: str) -> bool:
+    return ":" in text and is_round_time(text)
+
+
+def _of_events(proposal: Proposal) -> Proposal | None:
+    """A count by direction has a column for its number."""
+    if "event" in proposal.recipe.fields:
+        return proposal
+    keys, sample = proposal.plan.keys, proposal.sample
+    if "event" not in keys or "time" not in keys or not sample.mostly(keys["event"], way_of):
+        return None
+    counted = any(COUNTS.vocabulary.meanings(proposal.headers[index]) for index in proposal.free)
+    return None if counted else proposal
 
 
 def _with_total(proposal: Proposal) -> Proposal:
@@ -165,6 +223,8 @@ def _holds_plates(proposal: Proposal, columns: list[int]) -> bool:
 
 
 FORMS = (
+    Form(TICKETS, _of_tickets),
+    Form(EVENT_LOG, _of_events),
     Form(_PLATES),
     Form(COUNTS, _with_total),
     Form(COUNTS, _sites_across),

@@ -37,6 +37,10 @@ def is_plate(text: str) -> bool:
     return found is not None and _is_no_phrase(found[0])
 
 
+def plates_within(text: str) -> list[str]:
+    return [found for found in _SHAPE.findall(text) if _is_no_phrase(found)]
+
+
 def without_plates(text: str) -> str:
     return _SHAPE.sub(lambda found: NOT_SHOWN if _is_no_phrase(found[0]) else found[0], text)
 

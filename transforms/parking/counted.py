@@ -30,19 +30,26 @@ def counted_rounds(counts: pd.DataFrame, facts: pd.DataFrame, max_missed: int) -
     running = net.fillna(0).groupby(run).cumsum()
     parked = (level - running).groupby(run).transform("first") + running
     impossible = (parked < 0).groupby(run).transform("any")
-    parked = parked.mask(impossible)
+    # What came and went in a whole day says nothing of how many were there at once.
+    daily = in_out & rounds["interval_s"].isna() & rounds["parked"].isna()
+    parked = parked.mask(impossible | daily)
+    impossible &= ~daily
     already_there = (parked - net.fillna(0)).where(rounds["first"], 0).clip(lower=0)
     return rounds.assign(
         method=in_out.map({True: "in_out", False: "count"}),
         parked=parked,
         net_entered=net.groupby(rounds["first"].cumsum()).cumsum(),
-        new_stays=(rounds["entered"].fillna(0) + already_there).where(in_out & parked.notna()),
+        new_stays=(rounds["entered"].fillna(0) + already_there)
+        .where(in_out & parked.notna())
+        .mask(daily, rounds["entered"]),
+        daily=daily,
         note=notes_where(
             rounds.index,
+            (daily, "one total of entries and exits gives no number parked: count them by the hour or less"),
             (impossible, "more vehicles left than were inside: give or check initial_parked"),
             (assumed.groupby(run).transform("any") & parked.notna(), ASSUMED_EMPTY),
             (
-                in_out & parked.isna() & ~impossible,
+                in_out & parked.isna() & ~impossible & ~daily,
                 "the number inside is unknown: give initial_parked (0 if empty), and a parked count after a gap",
             ),
             (only_free, "only free spaces were counted: give the site's spaces, at least as many as those"),

@@ -73,6 +73,8 @@ def stays_of(cars: pd.DataFrame, rounds: pd.DataFrame, limits_min: pd.Series) ->
     stays = cars.loc[spans["row"], [*PLACE, "place"]].reset_index(drop=True)
     duration = intervals * first["interval_s"] / 60
     limit = stays["site_id"].map(limits_min).astype("float64")
+    # A vehicle may have come just before the first round that saw it, and left just after the last.
+    at_least = (last["time_local"] - first["time_local"]).dt.total_seconds() / 60
     stays = stays.assign(
         date=first["date"],
         first_local=first["time_local"],
@@ -82,7 +84,7 @@ def stays_of(cars: pd.DataFrame, rounds: pd.DataFrame, limits_min: pd.Series) ->
         censored_start=first["first"],
         censored_end=last["last"],
         likely_slip=spans["likely_slip"],
-        overstay=(duration > limit).astype("boolean").mask(limit.isna() | duration.isna()),
+        overstay=(at_least >= limit).astype("boolean").mask(limit.isna() | duration.isna()),
     )
     # Not by hash: that order would differ from one workspace's key to the next.
     stays = stays.sort_values(["place", "last_local", "patrols", "likely_slip"], ignore_index=True)

@@ -1,8 +1,9 @@
-"""The step from sightings and counts to the parking results."""
+"""The step from sightings, events and counts to the parking results."""
 
 import pandas as pd
 
 from roadstudy.schemas.parking import (
+    EVENTS,
     PARKING_ACCUMULATION,
     PARKING_DURATIONS,
     PARKING_STAYS,
@@ -11,12 +12,14 @@ from roadstudy.schemas.parking import (
 )
 from roadstudy.schemas.settings import Settings
 from roadstudy.transforms.notes import notes_where, whole
+from roadstudy.transforms.parking import events
 from roadstudy.transforms.parking.counted import ASSUMED_EMPTY, counted_rounds
 from roadstudy.transforms.parking.formulas import kerb_spaces
 from roadstudy.transforms.parking.patrols import durations, stay_figures, supply
 from roadstudy.transforms.parking.rounds import SITE_DATE, into_rounds, timeline
 from roadstudy.transforms.parking.stays import follow, stays_of
 
+_FULLEST, _FEW_VEHICLES = 2, 5
 _STAY_FIGURES = [
     *("stays", "censored_stays", "overstays", "likely_slips", "unread", "mean_duration_min", "median_duration_min"),
     *("retention", "corrected_duration_min", "corrected_stays"),
@@ -26,30 +29,49 @@ _STAY_FIGURES = [
 def summarise(
     parking_sightings: pd.DataFrame,
     parking_counts: pd.DataFrame,
+    parking_events: pd.DataFrame,
     plate_matches: pd.DataFrame,
     sites: pd.DataFrame,
     settings: Settings,
 ) -> dict[str, pd.DataFrame]:
     options, facts = settings.parking, sites.set_index("site_id").astype("float64")
-    results, timelines, figures = {}, [], pd.DataFrame()
+    limits = facts["time_limit_min"]
+    timelines, all_stays, bars, figures = [], [], [], []
     seen, rounds = into_rounds(parking_sightings)
     if len(rounds):
         rounds = timeline(rounds, options.max_missed_rounds)
         cars = follow(seen, rounds, plate_matches, options.join_slips)
-        stays = stays_of(cars, rounds, facts["time_limit_min"])
-        figures = stay_figures(stays, cars, rounds, facts["time_limit_min"])
-        results = {PARKING_STAYS.name: stays.drop(columns="date"), PARKING_DURATIONS.name: durations(stays)}
+        all_stays.append(stays_of(cars, rounds, limits))
+        figures.append(stay_figures(all_stays[-1], cars, rounds, limits))
+        bars.append(durations(all_stays[-1]))
         unseen = (rounds["bays_missed"] > 0, "some bays or blocks were not seen")
         timelines.append(
             rounds.join(supply(seen, rounds)).assign(method="patrol", note=notes_where(rounds.index, unseen))
         )
+    followed = events.can_be_followed(parking_events)
+    if followed.any():
+        stays = events.stays_of_events(parking_events[followed], limits)
+        timelines.append(events.changes(stays))
+        if figures:
+            stays = stays[~pd.MultiIndex.from_frame(stays[SITE_DATE]).isin(figures[0].index)]
+        all_stays.append(stays)
+        figures.append(events.event_figures(stays))
+        bars.append(durations(events.in_duration_classes(stays)))
     if len(parking_counts):
         timelines.append(counted_rounds(parking_counts, facts, options.max_missed_rounds))
+    if not followed.all():
+        at_gates = events.as_gate_counts(parking_events[~followed]).reindex(columns=parking_counts.columns)
+        timelines.append(counted_rounds(at_gates, facts, options.max_missed_rounds))
     if not timelines:
         return {}
-    rounds = _with_occupancy(_one_survey_a_day(pd.concat(timelines, ignore_index=True)), facts, options)
+    results = {}
+    if all_stays:
+        results[PARKING_STAYS.name] = pd.concat(all_stays, ignore_index=True).drop(columns="date")
+        results[PARKING_DURATIONS.name] = pd.concat(bars, ignore_index=True)
+    of_stays = pd.concat(figures) if figures else pd.DataFrame()
+    rounds = _with_occupancy(_one_survey_a_day(timelines), facts, options)
     days = _days(rounds, options)
-    days = _with_stays(days.join(figures.reindex(index=days.index, columns=_STAY_FIGURES).astype("float64")))
+    days = _with_stays(days.join(of_stays.reindex(index=days.index, columns=_STAY_FIGURES).astype("float64")))
     days["note"] = _notes(days)
     return results | {
         PARKING_ACCUMULATION.name: rounds[list(PARKING_ACCUMULATION.names)],
@@ -57,12 +79,13 @@ def summarise(
     }
 
 
-def _one_survey_a_day(rounds: pd.DataFrame) -> pd.DataFrame:
-    """A patrol and a count of one site and date saw the same vehicles. The patrol tells more."""
-    absent = [name for name in ("bays", "bays_missed", "net_entered", "new_stays") if name not in rounds]
+def _one_survey_a_day(timelines: list[pd.DataFrame]) -> pd.DataFrame:
+    """Two surveys of one site and date saw the same vehicles. The first in the list tells more."""
+    rounds = pd.concat([own.assign(survey=number) for number, own in enumerate(timelines)], ignore_index=True)
+    absent = [name for name in ("bays", "bays_missed", "net_entered", "new_stays", "daily") if name not in rounds]
     rounds = rounds.assign(**dict.fromkeys(absent, float("nan")))
-    methods = rounds.groupby(SITE_DATE)["method"]
-    return rounds.assign(also_counted=methods.transform("nunique") > 1)[rounds["method"] == methods.transform("first")]
+    surveys = rounds.groupby(SITE_DATE)["survey"]
+    return rounds.assign(also_counted=surveys.transform("nunique") > 1)[rounds["survey"] == surveys.transform("min")]
 
 
 def _with_occupancy(rounds: pd.DataFrame, facts: pd.DataFrame, options: ParkingSettings) -> pd.DataFrame:
@@ -72,8 +95,18 @@ def _with_occupancy(rounds: pd.DataFrame, facts: pd.DataFrame, options: ParkingS
     )
     stated = rounds["spaces"].fillna(site["spaces"])
     spaces = stated.fillna(rounds["bays"]).fillna(kerb.where(kerb > 0))
+    # A lone figure of this size is a slip. If most are, it is the spaces that are wrong.
+    overfull = rounds["parked"] > _FULLEST * stated + _FEW_VEHICLES
+    slips = overfull & (overfull.groupby([rounds[name] for name in SITE_DATE]).transform("mean") < 0.5)
+    slips &= rounds["method"] == "count"
+    parked = rounds["parked"].mask(slips)
     return rounds.assign(
-        spaces=spaces, occupancy=rounds["parked"] / spaces, from_bays=stated.isna() & rounds["bays"].notna()
+        parked=parked,
+        spaces=spaces,
+        occupancy=parked / spaces,
+        from_bays=stated.isna() & rounds["bays"].notna(),
+        overfull=overfull & ~slips,
+        note=rounds["note"].mask(slips, "the count is far more than the spaces could hold, and is left out"),
     )
 
 
@@ -103,6 +136,8 @@ def _days(rounds: pd.DataFrame, options: ParkingSettings) -> pd.DataFrame:
         why_unknown=("why_unknown", "first"),
         assumed_empty=("assumed_empty", "any"),
         from_bays=("from_bays", "any"),
+        overfull=("overfull", "any"),
+        daily=("daily", "any"),
         also_counted=("also_counted", "any"),
     )
     sums = by_day[["load_veh_h", "busy_min", "weighted", "weight", "new_stays", "bays_missed"]].sum(min_count=1)
@@ -111,8 +146,9 @@ def _days(rounds: pd.DataFrame, options: ParkingSettings) -> pd.DataFrame:
 
 
 def _with_stays(days: pd.DataFrame) -> pd.DataFrame:
-    counted = days["new_stays"].where(days["rounds_unknown"] == 0)
+    counted = days["new_stays"].where((days["rounds_unknown"] == 0) | days["daily"])
     stays = days["stays"].fillna(counted)
+    stays = stays.mask(stays.isna() & (days["method"] == EVENTS), 0)
     return days.assign(
         stays=stays,
         turnover=stays / days["spaces"],
@@ -124,12 +160,15 @@ def _with_stays(days: pd.DataFrame) -> pd.DataFrame:
 
 def _notes(days: pd.DataFrame) -> pd.Series:
     followed = (days["method"] == "patrol") & (days["stays"] > 0) & days["interval_min"].notna()
+    timed = days["method"] == EVENTS
+    censored = whole(days["censored_stays"]) + " stays "
     return notes_where(
         days.index,
+        (days["overfull"], "far more are parked than the spaces could hold: check both"),
         (days["spaces"].isna(), "no occupancy or turnover: the site has no spaces or kerb_length_m"),
         (days["assumed_empty"], ASSUMED_EMPTY),
         (days["from_bays"], "spaces are the bays named in the sheet"),
-        (days["interval_min"].isna(), "one round only: no interval, load or durations"),
+        (days["interval_min"].isna() & ~timed & ~days["daily"], "one round only: no interval, load or durations"),
         (days["rounds_missed"] > 0, whole(days["rounds_missed"]) + " missed rounds are left out of the load"),
         (days["bays_missed"] > 0, whole(days["bays_missed"]) + " bay visits were missed"),
         (
@@ -137,9 +176,13 @@ def _notes(days: pd.DataFrame) -> pd.Series:
             "in " + whole(days["rounds_unknown"]) + " rounds " + days["why_unknown"].astype("str"),
         ),
         (days["method"] == "count", "occupancy counts give no stays"),
-        (days["also_counted"], "the date's counts are left out in favour of its patrol"),
+        (days["also_counted"], "the date's other survey is left out in favour of its " + days["method"]),
         (days["unread"] > 0, whole(days["unread"]) + " sightings without a plate count as parked, but in no stay"),
-        (days["censored_stays"] > 0, whole(days["censored_stays"]) + " stays are censored by the first or last round"),
+        ((days["censored_stays"] > 0) & ~timed, censored + "are censored by the first or last round"),
+        (
+            (days["censored_stays"] > 0) & timed,
+            censored + "lack an entry or exit: they count as parked to the date's first or last record, in no duration",
+        ),
         (days["likely_slips"] > 0, whole(days["likely_slips"]) + " likely plate slips: see plate_matches"),
         (followed & days["corrected_duration_min"].isna(), "no correction: it needs vehicles that stay and that leave"),
         (followed & days["overstays"].isna(), "no overstays: the site has no time_limit_min"),

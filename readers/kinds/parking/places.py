@@ -8,23 +8,32 @@ import pandas as pd
 from roadstudy.readers.apply.rows import Rows
 from roadstudy.readers.kinds.parking.plates import could_be_plate, plate_key
 from roadstudy.readers.values.numbers import is_placeholder
+from roadstudy.readers.values.plate_shapes import plates_within
 from roadstudy.readers.values.text import Texts, map_distinct
 from roadstudy.schemas.vocabulary import UNKNOWN
 
 _LONGEST_SHORT_LABEL = 3
 _PLATES_OF_A_REAL_SITE = 3
+_MOST_WORDS_OF_A_PLATE = 5
 
 
 def labels(cells: Texts, digest: Callable[[str], str], plates: Collection[str] = ()) -> Texts:
-    """Bays or blocks. One that could be a plate is hashed, and still tells its place from the others."""
+    """Bays or blocks. One that could be or hold a plate is hashed, and still tells its place from the others."""
 
     def label(text: str) -> str:
         spelled = plate_key(text)
-        if could_be_plate(text) or (len(spelled) > _LONGEST_SHORT_LABEL and spelled in plates):
+        parts = [text, *plates_within(text)]
+        if any(map(could_be_plate, parts)) or _holds_one_of(plates, text):
             return "#" + digest(f"place {spelled}")
         return UNKNOWN if is_placeholder(text) else text.removesuffix(".0")
 
     return map_distinct(label, cells)
+
+
+def _holds_one_of(plates: Collection[str], text: str) -> bool:
+    parts = text.split()
+    runs = ("".join(parts[at : at + size]) for at in range(len(parts)) for size in range(1, _MOST_WORDS_OF_A_PLATE + 1))
+    return any(len(spelled) > _LONGEST_SHORT_LABEL and spelled in plates for spelled in map(plate_key, runs))
 
 
 def refuse_plates_as_sites(rows: Rows, sites: Texts, cells: Texts, plates: Collection[str]) -> None:

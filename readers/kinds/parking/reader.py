@@ -10,10 +10,11 @@ from roadstudy.readers.apply.block import Block
 from roadstudy.readers.apply.rows import Rows
 from roadstudy.readers.apply.unfolding import unfold
 from roadstudy.readers.contract import Account, Reading, Refusal, Upload
-from roadstudy.readers.draft.parking import COUNTS, FORMS, SHEETS
+from roadstudy.readers.draft.parking import COUNTS, EVENT_LOG, FORMS, SHEETS, TICKETS
 from roadstudy.readers.intake import Intake
 from roadstudy.readers.kinds.parking.counts import add_counts
 from roadstudy.readers.kinds.parking.elapsed import on_the_clock
+from roadstudy.readers.kinds.parking.events import add_events, add_tickets
 from roadstudy.readers.kinds.parking.matching import near_matches
 from roadstudy.readers.kinds.parking.patrols import sightings_of
 from roadstudy.readers.kinds.plain import read_forms
@@ -70,8 +71,12 @@ def _build(intake: Intake, blocks: Sequence[Block]) -> None:
         rows = unfold(block, intake)
         if block.plan.layout.name == COUNTS.name:
             add_counts(rows)
+        elif block.plan.layout.name == TICKETS.name:
+            add_tickets(rows)
+        elif block.plan.layout.name == EVENT_LOG.name:
+            add_events(rows)
         elif "entered" in rows or "exited" in rows:
-            raise UnreadableUpload(f"{block.place}: a log of entries and exits by plate is not read. {SHEETS}")
+            raise UnreadableUpload(f"{block.place}: beside plates, entries and exits must be times. {SHEETS}")
         else:
             patrols.append(sightings_of(on_the_clock(_without_tallies(rows) if "time" in rows.labels else rows)))
     if any(map(len, patrols)):

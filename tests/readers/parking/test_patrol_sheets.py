@@ -170,7 +170,7 @@ def test_lookalike_scripts_spell_one_plate():
 @pytest.mark.parametrize(
     ("text", "remedy"),
     [
-        ("plate,time,in,out\nKA101,9:00,9:00,9:40\n", "entries and exits"),
+        ("plate,time,in,out\nKA101,9:00,1,0\n", "entries and exits"),
         ("time,bay,plate\n9:00,1,\n9:15,1,\n", "no observations"),
         ("KA101,09:00,09:40\nMB772,09:05,10:10\n", "no header"),
         (GRID + "1,12,14,9,3\n2,5,6,7,8\n", "small numbers"),
