@@ -6,6 +6,11 @@ START_LOCAL = Column("start_local", "local", "Start of the interval on the local
 START_UTC = Column("start_utc", "utc", "Start of the interval; tells the two passes of autumn's repeated hour apart")
 INTERVAL = Column("interval_s", "int", "Length of the interval", "s", minimum=1, maximum=90000)
 OBSERVED = Column("observed_s", "float", "Time for which the counter ran in the interval", "s", above=0)
+LOG_FROM = Column(
+    "log_from_s", "float", "Of a count made from single vehicles: how far into the interval their log begins", "s",
+    nullable=True, minimum=0,
+)  # fmt: skip
+JOINED = "joined"
 
 COUNTS = Table(
     "counts",
@@ -31,10 +36,11 @@ COUNTS = Table(
             "flag",
             "label",
             "Comma-separated: clock_change (the counter ignored one), imputed (by the publisher), "
-            "offset (straddles a clock hour), restricted (by the publisher)",
+            "joined (from the files of one log), offset (straddles a clock hour), restricted (by the publisher)",
             nullable=True,
         ),
         *ORIGIN,
+        LOG_FROM,
     ),
     month_of="start_local",
 )

@@ -1,7 +1,9 @@
 """Turning counts at intersections."""
 
+from dataclasses import replace
+
 from roadstudy.schemas.columns import CLASS_LABEL, DATE, NOTE, ORIGIN, SITE_ID, VEHICLE_CLASS, Column, Table
-from roadstudy.schemas.counts import INTERVAL, START_LOCAL, START_UTC
+from roadstudy.schemas.counts import INTERVAL, JOINED, LOG_FROM, OBSERVED, START_LOCAL, START_UTC
 from roadstudy.schemas.volume import PEAK_PERIOD
 
 LEFT, THROUGH, RIGHT, U_TURN = MOVEMENTS = ("left", "through", "right", "u_turn")
@@ -17,7 +19,15 @@ TURNING_COUNTS = Table(
     "turning_counts",
     "Vehicles of one class that made one movement in an interval. No vehicle is in two rows",
     ("site_id", "approach", "movement", "vehicle_class", "start_utc", "start_local"),
-    (SITE_ID, APPROACH, MOVEMENT, VEHICLE_CLASS, CLASS_LABEL, START_LOCAL, START_UTC, INTERVAL, _VEHICLES, *ORIGIN),
+    (
+        *(SITE_ID, APPROACH, MOVEMENT, VEHICLE_CLASS, CLASS_LABEL, START_LOCAL, START_UTC, INTERVAL, _VEHICLES),
+        *ORIGIN,
+        LOG_FROM,
+        replace(
+            OBSERVED, meaning="Of a count made from single vehicles: the time that their log covers", nullable=True
+        ),
+        Column("flag", "text", "joined: from the files of one log", nullable=True, allowed=(JOINED,)),
+    ),
     month_of="start_local",
 )
 

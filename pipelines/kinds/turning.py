@@ -20,5 +20,6 @@ STEPS = (
         (TURNING_COUNTS,),
         (TURNING_INTERVALS, TURNING_PEAK_HOURS, TURNING_PEAK_CLASSES),
         by_site=True,
+        version=2,
     ),
 )

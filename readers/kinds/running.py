@@ -8,6 +8,7 @@ from roadstudy.readers.values.text import Mask
 from roadstudy.schemas.calendars import DAY_S
 from roadstudy.schemas.errors import UnreadableUpload
 
+_MOST_STREAMS = 600
 FOLLOWS_A_GAP = "a running total after a missing or higher one, so its own interval is unknown"
 _DAY = DAY_S * 10**6
 _MOST_INTERVALS = 20_000_000
@@ -53,3 +54,12 @@ def absent_intervals(sites: Array, series: Array, starts: Array, lengths_s: Arra
         ~pd.MultiIndex.from_frame(every[["series", "start"]]).isin(pd.MultiIndex.from_frame(rows[["series", "start"]]))
     ]
     return absent["row"].to_numpy(), absent["start"].to_numpy()
+
+
+def refuse_endless_streams(streams: int) -> None:
+    """Each stream of a log gets a count in every interval, so a column of names would fill the memory with zeros."""
+    if streams > _MOST_STREAMS:
+        raise UnreadableUpload(
+            f"a site of its log has {streams:,} different classes, lanes and directions; the limit is {_MOST_STREAMS}. "
+            "If a column holds makes or names, put it under `ignore` in a recipe, or group it with `labels`."
+        )

@@ -13,7 +13,7 @@ from roadstudy.readers.recipes.rules import misfit, rewriting
 from roadstudy.readers.values.dates import time_range
 from roadstudy.readers.values.text import clean, quoted
 from roadstudy.schemas.errors import UnreadableUpload
-from roadstudy.schemas.recipe import PER_HOUR, FieldRule, Span, TableRecipe, ValueRule
+from roadstudy.schemas.recipe import PER_HOUR, FieldRule, Recipe, Span, TableRecipe, ValueRule
 from roadstudy.schemas.units import UNITS
 
 Reference = int | str | Span
@@ -74,6 +74,8 @@ def bind(recipe: TableRecipe, header: Header, jalali: bool) -> Meanings:
     totals: dict[int, dict[str, str]] = {index: {} for index in every(recipe.totals)}
     # A column that is named in full is read, whatever a wildcard of `ignore` covers.
     by_name = [name for entry in recipe.values for name in entry.columns if isinstance(name, str) and "*" not in name]
+    if isinstance(recipe, Recipe):
+        by_name += recipe.columns.values()
     ignored = set(every(recipe.ignore)) - set(every(by_name)) - Meanings(fields).taken
     stated = Meanings(fields, {}, totals, frozenset(ignored), filters)
     headed = {name: rule for name, rule in recipe.fields.items() if rule.heading}

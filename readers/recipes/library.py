@@ -45,8 +45,9 @@ def choose(beside: Recipe, saved: Sequence[SavedRecipe], kind: str, glance: Glan
     if beside.stands_alone:
         return Chosen(beside)
     matched = best_match([own for own in saved if kind in own.recipe.kind], beside, glance)
-    if matched is None and not beside.columns:
-        matched = best_match([own for own in built_in() if kind in own.recipe.kind], beside, glance)
+    if matched is None:
+        known = [own for own in built_in() if kind in own.recipe.kind and _leaves_room(own.recipe, beside)]
+        matched = best_match(known, beside, glance)
     if matched is None:
         return Chosen(beside)
     if matched.fault:
@@ -54,7 +55,16 @@ def choose(beside: Recipe, saved: Sequence[SavedRecipe], kind: str, glance: Glan
     stated = beside.stated()
     if matched.recipe.tables:
         stated = {name: value for name, value in stated.items() if name not in TableRecipe.model_fields}
-    return Chosen(Recipe.model_validate(overlaid(matched.recipe.stated(), stated)), matched)
+    under = matched.recipe.stated()
+    if beside.columns and is_built_in(matched):
+        del under["values"]
+    return Chosen(Recipe.model_validate(overlaid(under, stated)), matched)
+
+
+def _leaves_room(recipe: Recipe, beside: Recipe) -> bool:
+    """`[columns]` may name a known layout's values anew. If it names other columns, it describes the file alone."""
+    values = {name for entry in recipe.values for name in entry.columns if isinstance(name, str)}
+    return set(beside.columns.values()) <= values
 
 
 def best_match(candidates: Sequence[SavedRecipe], beside: Recipe, glance: Glance) -> SavedRecipe | None:

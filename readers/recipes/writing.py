@@ -200,6 +200,7 @@ def _alike(plan: Plan, indexes: list[int]) -> Iterator[tuple[dict[str, Any], str
         "total": first.total,
     }
     options |= {"scale": first.scale != 1 and first.scale, "running": first.running}
+    options["percent_of"] = first.percent_of is not None and plan.reference(first.percent_of)
     for own, members in groups.items():
         columns = _columns(plan, members, spans=True)
         if "date" in shared and isinstance(columns, dict | str | list):

@@ -18,7 +18,10 @@ def mark_queues(headways: pd.DataFrame, rules: HeadwaySettings) -> pd.DataFrame:
     count the queued part. A `late` first vehicle loses its headway.
     """
     label = [*SURVEY, "lane", "cycle"]
-    queue = headways.groupby([*label, "direction", "date", "queue_id"], observed=True, dropna=False).ngroup()
+    cycle = headways.groupby([*label, "direction", "date"], observed=True, dropna=False).ngroup()
+    # Parts of a cycle that share no position are one queue, cut between two files.
+    several = headways.assign(cycle=cycle).duplicated(["cycle", "position"]).groupby(cycle).transform("any")
+    queue = cycle.groupby([cycle, headways["queue_id"].where(several, 0)]).ngroup()
     log = headways.assign(queue=queue).take(np.lexsort((headways["position"], queue))).reset_index(drop=True)
     queues = log["queue"]
     log["repeat"] = queues - log.groupby(label, observed=True)["queue"].transform("min")

@@ -7,6 +7,7 @@ from roadstudy.schemas.columns import Table
 from roadstudy.schemas.frames import stack
 from roadstudy.schemas.ledger import MERGED
 from roadstudy.schemas.ordering import key_codes, repeated, sort_order, sort_rows
+from roadstudy.transforms.reconcile.log_pieces import join_logs
 from roadstudy.transforms.reconcile.overlaps import settle_overlaps
 from roadstudy.transforms.reconcile.repeats import Settled, Verdicts, is_derived, settle_repeats
 from roadstudy.transforms.runs import Groups
@@ -17,6 +18,12 @@ _MEASURED = ("speed_kmh", "occupancy", "axles")
 
 def settle_counts(rows: pd.DataFrame, table: Table) -> Settled:
     """Afterwards no vehicle is in two of the kept rows."""
+    rows, parts = join_logs(rows)
+    settled = settle_intervals(rows, table)
+    return Settled(settled.kept, stack([settled.aside, parts])) if len(parts) else settled
+
+
+def settle_intervals(rows: pd.DataFrame, table: Table) -> Settled:
     codes = key_codes(rows, table.key)
     order = sort_order(codes)
     verdicts = Verdicts(rows if order is None else rows.take(order))

@@ -11,6 +11,7 @@ _BUSY_VPH = 60
 """Beside this flow, an hour without a vehicle on any approach is not chance."""
 _LIGHT_PER_INTERVAL = 3
 """Sheets leave out the empty intervals of a movement or class with fewer vehicles than this."""
+_LONGEST_RED_S = 240
 
 
 def in_common_intervals(counts: pd.DataFrame) -> pd.DataFrame:
@@ -90,6 +91,7 @@ def _lacking(parts: pd.DataFrame, scope: str, series: list[str]) -> tuple[pd.Ser
     cells = parts.groupby([scope, *series, "interval"], as_index=False)["vehicles"].sum()
     by_series = cells.groupby([scope, *series])
     busy = by_series["vehicles"].transform("mean") >= _LIGHT_PER_INTERVAL
+    busy &= ~_comes_and_goes(cells, parts, scope, series)
     first = by_series.cumcount() == 0
 
     def lacks(chosen: pd.Series) -> pd.Series:
@@ -97,3 +99,16 @@ def _lacking(parts: pd.DataFrame, scope: str, series: list[str]) -> tuple[pd.Ser
         return chosen.groupby(cells["interval"]).sum() < expected.groupby(cells["interval"]).max()
 
     return lacks(busy), lacks(~busy)
+
+
+def _comes_and_goes(cells: pd.DataFrame, parts: pd.DataFrame, scope: str, series: list[str]) -> pd.Series:
+    """In a feed that writes no zeros, a movement has no row while it waits at red. The others go on."""
+    groups = [cells[name] for name in (scope, *series)]
+    length = cells["interval"].map(parts.groupby("interval")["interval_s"].first())
+    absent_s = (cells["interval"].groupby(groups).diff() - 1) * length
+    writes_zeros = (cells["vehicles"] == 0).groupby(cells[scope]).transform("any")
+    brief = (length < _LONGEST_RED_S) & (absent_s.groupby(groups).transform("max") <= _LONGEST_RED_S)
+    # A series that starts late or ends early was not counted then.
+    early = cells["interval"].groupby(groups).transform("min") - cells.groupby(scope)["interval"].transform("min")
+    late = cells.groupby(scope)["interval"].transform("max") - cells["interval"].groupby(groups).transform("max")
+    return brief & ~writes_zeros & (early * length <= _LONGEST_RED_S) & (late * length <= _LONGEST_RED_S)

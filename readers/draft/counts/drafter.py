@@ -11,6 +11,7 @@ from roadstudy.readers.draft.counts.fields import COUNTED, INTERVALS, MEASURES, 
 from roadstudy.readers.draft.counts.header_rows import numbered_runs, quarters, spread
 from roadstudy.readers.draft.counts.headers import Words, header_at, refuse_turning_counts
 from roadstudy.readers.draft.counts.keys import check_keys, find_by_neighbours, find_keys, find_labels, name_the_rows
+from roadstudy.readers.draft.counts.shares import with_bins_as_shares
 from roadstudy.readers.draft.counts.sites import with_site
 from roadstudy.readers.draft.naming import Naming
 from roadstudy.readers.draft.sample import Sample
@@ -73,6 +74,8 @@ class CountsDrafter(Drafter):
             index: stated_values.get(index) or as_value(heading, self.words.evidence(row[index], header))
             for index, heading in headings.items()
         }
+        if self.of_speeds and not stated_values:
+            values, headings = with_bins_as_shares(row, sample, values, headings)
         values, totals = _totals_apart(values, headings)
         headers = tuple(text or top for text, top in zip(naming.headers, above, strict=True))
         plan = Plan(

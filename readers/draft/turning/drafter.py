@@ -66,9 +66,12 @@ def _of_single_vehicles(proposal: Proposal) -> Proposal | None:
     if any(table.layout == LOG.name for table in proposal.recipe.table_recipes):
         return proposal
     keys, sample = proposal.plan.keys, proposal.sample
-    if "start" not in keys or "end" in keys or not sample.irregular(keys["start"]):
+    if "start" not in keys or "end" in keys:
         return None
     counts = [at for at in proposal.free if sample.numeric(at) and not is_aside(proposal.headers[at])]
+    if not sample.irregular(keys["start"]):
+        uncounted = not proposal.free and "vehicles" not in keys
+        return proposal if uncounted and not sample.on_intervals(keys["start"]) else None
     counts = [at for at in counts if sample.looks_counted(at)] + ([keys["vehicles"]] if "vehicles" in keys else [])
     return proposal if all(set(sample.texts(at)) == {"1"} for at in counts) else None
 

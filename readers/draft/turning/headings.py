@@ -32,6 +32,7 @@ _BOUND = re.compile(r"(?:[ns][ew]?|[ew])b|.+bound")
 _LEG_WORDS = keys("leg, arm, approach, app, appr, from, entry, ضلع, رویکرد, ورودی, مدخل, از, من")
 _OWN_CLASSES = {"kids": "pedestrian", "children": "pedestrian", "mediums": "truck"}
 _RED_TURNS = keys("rtor, right on red, ror")
+_ROUND_THE_JUNCTION = keys("cw, ccw, clockwise, anticlockwise, counterclockwise")
 _LONGEST_PHRASE = 3
 
 
@@ -48,7 +49,23 @@ def class_named(label: str) -> str | None:
 
 
 def movement_of(label: str) -> str:
+    if _crosses_one_way(label):
+        return CROSSING
     return _MOVEMENTS.get(key(label)) or heading_of(label).movement or label
+
+
+def label_within_movement(label: str) -> str:
+    """What tells apart the rows that add up to one movement: `Peds CW` and `Peds CCW`, `Right` and `RTOR`."""
+    if _crosses_one_way(label):
+        return label.lower()
+    heading = heading_of(label)
+    return heading.label if heading.movement == CROSSING or key(label) in _RED_TURNS else ""
+
+
+def _crosses_one_way(label: str) -> bool:
+    parts = words(label)
+    crosses = any(_MOVEMENTS.get(word) == CROSSING or class_named(word) == "pedestrian" for word in parts)
+    return crosses and any(word in _ROUND_THE_JUNCTION or _BOUND.fullmatch(word) for word in parts)
 
 
 def approach_of(label: str, of_leg: bool = False) -> str:

@@ -37,6 +37,7 @@ DEFAULTS: dict[str, Any] = {
     "length": _NUMBER,  # seconds
     "likely_length": _NUMBER,  # what a title or header says, for when the stamps do not
     "observed": _NUMBER,
+    "log_from": _NUMBER,  # seconds into the interval
     "value": _NUMBER,  # vehicles or axles
     "per_hour": _NO,  # `value` is a flow rate
     "running": np.int8(0),  # `value` adds up over time: TOTAL or METER

@@ -23,7 +23,7 @@ def counts_frame(cells: Cells) -> pd.DataFrame:
     if _any_known(factor):
         columns["vehicles"] = cells["value"] * np.where(np.isnan(factor), 1, factor)
         columns["axles"] = np.where(np.isnan(factor), np.nan, cells["value"])
-    for name, field in (("occupancy", "occupancy"), ("speed_kmh", "speed")):
+    for name, field in (("occupancy", "occupancy"), ("speed_kmh", "speed"), ("log_from_s", "log_from")):
         if _any_known(cells[field]):
             columns[name] = _own(cells[field])
     if "flags" in cells and cells["flags"].any():

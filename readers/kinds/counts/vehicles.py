@@ -14,6 +14,7 @@ from roadstudy.readers.kinds.counts.clock_changes import Clock
 from roadstudy.readers.kinds.counts.speed_values import read_speeds
 from roadstudy.readers.kinds.counts.streams import classes_of
 from roadstudy.readers.kinds.counts.unfold import across, refuse_cells
+from roadstudy.readers.kinds.running import refuse_endless_streams
 from roadstudy.readers.values.groups import Array, stable_order
 from roadstudy.schemas.calendars import HOUR_S, year_and_month
 from roadstudy.schemas.errors import UnreadableUpload
@@ -161,6 +162,7 @@ def _count_site(vehicles: Cells, clock: Clock, intake: Intake) -> Cells:
     real = ~skipped[every] | skipped[own_slot[~later]].any()
 
     streams, examples = _streams(vehicles)
+    refuse_endless_streams(len(examples))
     counts = examples.take(np.repeat(np.arange(len(examples)), len(every)))
     cell = streams * len(every) + own_slot
     timed = ~np.isnan(vehicles["speed"])
@@ -175,6 +177,7 @@ def _count_site(vehicles: Cells, clock: Clock, intake: Intake) -> Cells:
     for name, values in (
         ("start", slots),
         ("observed", observed / SECOND),
+        ("log_from", np.maximum(opened[survey] - slots, 0) / SECOND),
         ("line", lines),
         ("flags", skipped * CLOCK_CHANGE),
     ):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from roadstudy.readers.kinds.running import refuse_endless_streams
 from roadstudy.schemas.vocabulary import UNCLASSIFIED, UNKNOWN
 
 _QUARTER = pd.Timedelta(minutes=15)
@@ -37,9 +38,14 @@ def _count_site(vehicles: pd.DataFrame, note: Callable[[str], None]) -> pd.DataF
     slots = [slot for span in zip(opened, closed, strict=True) for slot in pd.date_range(*span, freq=_QUARTER)]
     by_slot = vehicles.assign(start_utc=times.dt.floor(_QUARTER)).groupby([*_SERIES, "start_utc"], dropna=False)
     counted = by_slot.agg(vehicles=("vehicles", "sum"), line=("line", "first"), sheet=("sheet", "first")).reset_index()
-    every = (
-        vehicles[_SERIES].drop_duplicates().merge(pd.Series(slots, name="start_utc", dtype=times.dtype), how="cross")
-    )
+    starts = pd.Series(slots, dtype=times.dtype)
+    span = spans.iloc[opened.searchsorted(starts, side="right") - 1].reset_index(drop=True)
+    begins = (span["min"].dt.floor("s") - starts).dt.total_seconds().clip(lower=0)
+    ends = ((span["max"].dt.floor("s") - starts).dt.total_seconds() + 1).clip(upper=_QUARTER.total_seconds())
+    series = vehicles[_SERIES].drop_duplicates()
+    refuse_endless_streams(len(series))
+    covered = pd.DataFrame({"start_utc": starts, "log_from_s": begins, "observed_s": ends - begins})
+    every = series.merge(covered, how="cross")
     counts = every.merge(counted, how="left")
     empty = counts["vehicles"].isna()
     # An empty interval points to the line of the next vehicle.

@@ -13,7 +13,14 @@ from roadstudy.readers.apply.rows import Rows
 from roadstudy.readers.apply.unfolding import unfold
 from roadstudy.readers.contract import Reading, Upload
 from roadstudy.readers.draft.turning.drafter import LOG, TurningDrafter
-from roadstudy.readers.draft.turning.headings import approach_of, class_named, heading_of, movement_of, turn_between
+from roadstudy.readers.draft.turning.headings import (
+    approach_of,
+    class_named,
+    heading_of,
+    label_within_movement,
+    movement_of,
+    turn_between,
+)
 from roadstudy.readers.intake import Intake
 from roadstudy.readers.kinds.running import FOLLOWS_A_GAP, absent_intervals, differences
 from roadstudy.readers.kinds.turning.intervals import intervals
@@ -197,7 +204,8 @@ def _classes(rows: Rows, movements: Texts) -> tuple[Texts, Texts]:
         )
         written = np.repeat(own, len(block.plan.values))
     labels = np.where(written == "", labels, written)
-    on_red = headed == "on red"
+    turn_labels = map_distinct(label_within_movement, rows.text("movement"))
+    on_red = (headed == "on red") | (turn_labels == "on red")
     within = np.where((headed == "") | on_red, "", labels)
     labels = np.where((headed == "") | on_red, labels, headed)
 
@@ -212,7 +220,9 @@ def _classes(rows: Rows, movements: Texts) -> tuple[Texts, Texts]:
     labels = np.where(
         (movements == CROSSING) & (within != "") & (within != "pedestrian"), labels + " with " + within, labels
     )
-    return classes, np.where(on_red, map_distinct(str.strip, labels + " on red"), labels)
+    labels = np.where((movements == CROSSING) & (turn_labels != ""), labels + " " + turn_labels, labels)
+    labels = np.where(on_red, labels + " on red", labels)
+    return classes, map_distinct(str.strip, labels)
 
 
 def _class_of_table(rows: Rows) -> str:
