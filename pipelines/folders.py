@@ -50,6 +50,11 @@ class Folders:
     def is_workspace(self) -> bool:
         return self.settings_file.is_file() or self.raw.is_dir() or self.lake.exists()
 
+    def refuse_as_output(self, path: Path) -> None:
+        for kept in (self.lake.folder, self.raw):
+            if path.resolve().is_relative_to(kept.resolve()):
+                raise UsageError(f"{path} is in {kept.name}/, where it would be taken for data. Write it elsewhere.")
+
     def require_workspace(self) -> None:
         if not self.is_workspace():
             problem = "has no roadstudy.toml or raw/" if self.root.is_dir() else "is not a folder"

@@ -42,9 +42,13 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
-def write_json(path: Path, value: Any) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     pending = path.with_name(f".{path.name}.pending")
-    pending.write_text(json.dumps(value, sort_keys=True, separators=(",", ":")) + "\n", encoding="utf-8")
+    pending.write_bytes(content)
     flush(pending)
     pending.replace(path)
+
+
+def write_json(path: Path, value: Any) -> None:
+    write_whole(path, f"{json.dumps(value, sort_keys=True, separators=(',', ':'))}\n".encode())

@@ -4,6 +4,7 @@ import codecs
 import re
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 from roadstudy.schemas.errors import UnreadableUpload
 
@@ -170,7 +171,8 @@ def _likely_pages(words: tuple[bytes, ...], candidates: tuple[str, ...] = _PAGES
 
     asked = {_CHARDET_NAMES.get(page, page): pages[0] for pages in alike.values() for page in pages}
     scores = dict.fromkeys(asked.values(), 1e-6)
-    for found in chardet.detect_all(b" ".join(words), True, include_encodings=asked, compat_names=False):
+    options: dict[str, Any] = {"include_encodings": asked, "no_match_encoding": next(iter(asked))}
+    for found in chardet.detect_all(b" ".join(words), True, **options, compat_names=False):
         if page := asked.get(found["encoding"] or "", ""):
             scores[page] = max(scores[page], found["confidence"])
     ranked = sorted(scores, key=lambda page: -scores[page] * _HEAD_START.get(page, 1))

@@ -11,7 +11,7 @@ from roadstudy.readers.intake import Intake
 from roadstudy.readers.values.groups import Array, group_ids
 from roadstudy.readers.values.labels import known_class
 from roadstudy.readers.values.numbers import NO_DATA_CODES, Floats, is_number
-from roadstudy.schemas.vocabulary import NON_MOTOR_CLASSES
+from roadstudy.schemas.vocabulary import BOTH, NON_MOTOR_CLASSES
 
 CHECK = "Printed figures"
 _FINDING = "printed totals differ from the sum of their counts, which are kept"
@@ -117,6 +117,7 @@ def unconfirmed_pages(blocks: Sequence[Block], found: list[Comparison]) -> Itera
         if not block.grid.by_position:
             continue
         own = [comparison for comparison in found if comparison.block is block]
+        own += _total_columns(block)
         printed = np.concatenate([[], *(comparison.printed for comparison in own)])
         summed = np.concatenate([[], *(comparison.summed for comparison in own)])
         agreeing = abs(printed - summed)[printed > 0] < 0.5
@@ -126,6 +127,17 @@ def unconfirmed_pages(blocks: Sequence[Block], found: list[Comparison]) -> Itera
                 f"no printed totals confirm the rows of {block.grid.title}, whose columns are told only by where its "
                 "words stand. Compare them with the page and name every column in a recipe, or ask for a spreadsheet.",
             )
+
+
+def _total_columns(block: Block) -> Iterator[Comparison]:
+    """A count's total over directions or classes is among its values, since it may be all that there is."""
+    counted = {index: value for index, value in block.plan.values.items() if value.name == "vehicles"}
+    parts = [index for index, value in counted.items() if not value.total]
+    for index in counted.keys() - parts if parts else ():
+        labels = {name: text for name, text in counted[index].labels.items() if text != BOTH}
+        values = np.nan_to_num(block.numbers(block.codes[:, parts], "vehicles"))
+        printed = block.numbers(block.codes[:, index], "vehicles")
+        yield _closest(block, printed, _row_sums(block, parts, values, labels), block.lines)
 
 
 def note_cut_value(block: Block, intake: Intake) -> None:

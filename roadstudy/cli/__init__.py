@@ -29,6 +29,7 @@ _COMMANDS = {
     "trace": "list the files and lines behind a site's results",
     "withdraw": "take an upload's rows out of the tables",
     "report": "write the HTML report, workbooks and GeoJSON to reports/",
+    "export": "write counts as FHWA TMG records, or turning volumes as UTDF",
     "reproduce": "recompute the published figures of the sources",
     "predict": "apply a fitted or published model",
     "calc": "capacity, signal and other design calculations, without a workspace",

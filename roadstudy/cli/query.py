@@ -46,9 +46,7 @@ def _export(folders: Folders, sql: str, path: Path) -> int:
     from roadstudy.reports.exports import check_target, export
 
     check_target(path)
-    for kept in (folders.lake.folder, folders.raw):
-        if path.resolve().is_relative_to(kept.resolve()):
-            raise UsageError(f"{path} is in {kept.name}/, where it would be taken for data. Write it elsewhere.")
+    folders.refuse_as_output(path)
     with connect(folders) as connection:
         try:
             # Unlike a cursor, a relation streams its rows, so a large export needs little memory.

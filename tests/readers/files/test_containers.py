@@ -79,7 +79,7 @@ def test_members_cannot_escape_and_a_bad_one_is_noted(tmp_path):
         (b"\0" * 4096, "empty"),
         (as_zip({}), "empty"),
         (bytes(range(256)) * 8, "binary"),
-        (b"%PDF-1.7", "PDF.*export"),
+        (b"%PDF-1.7", "PDF is cut short"),
         (b"\x89PNG\r\n", "image"),
         (as_zip({"[Content_Types].xml": "", "word/document.xml": ""}), "Word"),
         (as_xlsx({"a": ROWS})[:2000], "half-written"),
