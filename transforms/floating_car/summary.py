@@ -13,6 +13,7 @@ from roadstudy.transforms.floating_car.formulas import moving_observer
 from roadstudy.transforms.floating_car.performance import few_runs, margin, performance
 from roadstudy.transforms.pce.classes import note_of
 
+_FURTHEST_FROM_THE_STREAM = 0.3
 _LENGTH_TOLERANCE = 0.1
 
 
@@ -77,6 +78,8 @@ def _stream(own: pd.DataFrame, against: pd.DataFrame, rules: FloatingCarSettings
         few_runs(len(counted), rules.min_runs) or few_runs(len(met), rules.min_runs, " the other way"),
         f"Leaves out {len(own) - len(counted)} without overtaking counts." * (len(counted) < len(own)),
     ]
+    if abs(estimate.travel_time_s / time.mean() - 1) > _FURTHEST_FROM_THE_STREAM:
+        remarks.append("The test car did not float with the traffic, so the speed rests on the overtaking counts.")
     return Stream(counted, estimate.travel_time_s, on_time, estimate.flow_vph, 3600 * on_flow, remarks)
 
 

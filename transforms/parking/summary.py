@@ -20,6 +20,7 @@ from roadstudy.transforms.parking.rounds import SITE_DATE, into_rounds, timeline
 from roadstudy.transforms.parking.stays import follow, stays_of
 
 _FULLEST, _FEW_VEHICLES = 2, 5
+_MOST_OF_A_DAY_MIN = 20 * 60
 _STAY_FIGURES = [
     *("stays", "censored_stays", "overstays", "likely_slips", "unread", "mean_duration_min", "median_duration_min"),
     *("retention", "corrected_duration_min", "corrected_stays"),
@@ -142,6 +143,10 @@ def _days(rounds: pd.DataFrame, options: ParkingSettings) -> pd.DataFrame:
     )
     sums = by_day[["load_veh_h", "busy_min", "weighted", "weight", "new_stays", "bays_missed"]].sum(min_count=1)
     peaks = parts[parts["parked"] == by_day["parked"].transform("max")].groupby(SITE_DATE)["time_local"].min()
+    ends = by_day["parked"].first().combine(by_day["parked"].last(), max)
+    inner = parts["parked"].where(parts.duplicated(SITE_DATE) & parts.duplicated(SITE_DATE, keep="last"))
+    days["peak_at_an_end"] = ends > inner.groupby([parts[name] for name in SITE_DATE]).max()
+    days["peak_at_an_end"] &= (sums["weight"].fillna(0) < _MOST_OF_A_DAY_MIN) & (days["method"] != EVENTS)
     return days.join(sums).assign(mean_occupancy=sums["weighted"] / sums["weight"], peak_local=peaks)
 
 
@@ -166,6 +171,7 @@ def _notes(days: pd.DataFrame) -> pd.Series:
         days.index,
         (days["overfull"], "far more are parked than the spaces could hold: check both"),
         (days["spaces"].isna(), "no occupancy or turnover: the site has no spaces or kerb_length_m"),
+        (days["peak_at_an_end"], "the peak is the first or last round, and may be higher outside the survey"),
         (days["assumed_empty"], ASSUMED_EMPTY),
         (days["from_bays"], "spaces are the bays named in the sheet"),
         (days["interval_min"].isna() & ~timed & ~days["daily"], "one round only: no interval, load or durations"),

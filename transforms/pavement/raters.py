@@ -12,6 +12,7 @@ from roadstudy.transforms.linking import linked_groups
 from roadstudy.transforms.pavement.panel import Floats, fullest_block, rater_agreement, section_and_rater_effects
 
 SECTION = ["site_id", "study"]
+_CONTRARY_BELOW = -0.7
 
 
 def assess_raters(panel_ratings: pd.DataFrame, **_: object) -> dict[str, pd.DataFrame]:
@@ -49,9 +50,18 @@ def _biases(table: pd.DataFrame) -> pd.DataFrame:
             "mean_rating": table.mean(),
             "bias": math.nan if alone else bias,
             "residual_sd": np.sqrt((residuals**2).mean()).where(residuals.count() > 1),
-            "note": "no bias: nobody else rated these sections" if alone else None,
+            "note": "no bias: nobody else rated these sections" if alone else _contrary(table),
         }
     ).reset_index()
+
+
+def _contrary(table: pd.DataFrame) -> pd.Series:
+    notes = pd.Series(None, table.columns, "str")
+    for rater in table.columns if table.shape[1] > 2 else ():
+        both = pd.concat([table[rater], table.drop(columns=rater).mean(axis=1)], axis=1).dropna()
+        if len(both) > 3 and both.corr().to_numpy()[0, 1] < _CONTRARY_BELOW:
+            notes[rater] = "rates against the rest of the panel, and is in its PSR: the scale may be upside down"
+    return notes
 
 
 def _agreement(table: Floats) -> dict[str, Any]:

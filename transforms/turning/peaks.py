@@ -87,5 +87,18 @@ def _notes(peaks: pd.DataFrame, intervals: pd.DataFrame) -> pd.Series:
         (light, "A light movement or class has no count in part of the hour. "),
     ):
         notes += np.where(keys.isin(pd.MultiIndex.from_frame(found[_PEAK])), text, "")
+    notes += np.where(_at_an_end(peaks, intervals), "It is at an end of the count, and may be busier beyond it. ", "")
     notes += np.where(peaks["quartered"], "", "A PHF needs quarter hours.")
     return notes.str.strip().replace("", None)
+
+
+def _at_an_end(peaks: pd.DataFrame, intervals: pd.DataFrame) -> np.ndarray:
+    counted = intervals[intervals["complete"]]
+    ends = counted["start_utc"] + pd.to_timedelta(counted["interval_s"], unit="s")
+
+    def among(moments: pd.Series, known: pd.Series) -> np.ndarray:
+        pairs = pd.MultiIndex.from_arrays([peaks["site_id"], moments])
+        return np.asarray(pairs.isin(pd.MultiIndex.from_arrays([counted["site_id"], known])))
+
+    inside = among(peaks["start_utc"], ends) & among(peaks["start_utc"] + 4 * _QUARTER, counted["start_utc"])
+    return np.asarray(~inside)

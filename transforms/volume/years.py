@@ -45,6 +45,7 @@ def summarise(
         summary.index,
         (summary["adt"].isna(), "no ADT: no complete day"),
         (summary["adt_method"] == _HOURS_OF_DAY, "no complete day: ADT is made up of 24 hours from parts of days"),
+        (summary["adt"].notna() & summary["adt_weekday"].isna(), "the ADT has only days off in it"),
         (few_hours, f"no MAHT or DHV: under {share:.0%} of the year's hours are complete"),
     )
     return {VOLUME_MEASURED.name: summary}
