@@ -196,7 +196,10 @@ def test_zeros_beside_busy_intervals_were_not_counted(results_of, busy, periods)
 
 def test_hours_have_no_phf_and_half_an_hour_no_peak(results_of):
     hourly = peak(results_of("time,NBT\n7:00,5\n8:00,9\n"))
-    assert (hourly["vehicles"], hourly["note"]) == (9, "A PHF needs quarter hours.")
+    assert (hourly["vehicles"], hourly["note"]) == (
+        9,
+        "It is at an end of the count, and may be busier beyond it. A PHF needs quarter hours.",
+    )
     assert "turning_peak_hours" not in results_of("time,NBT\n7:00,5\n7:15,9\n")
     assert "turning_peak_hours" not in results_of("time,NBT bikes\n7:00,5\n7:15,9\n")
 
