@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         PsrSpeedModel,
         SpeedDensityModel,
     )
+    from roadstudy.models.expansion.estimator import ShapeFactorModel
     from roadstudy.models.fitting.form import FitError
     from roadstudy.models.published import published_data
 
@@ -20,11 +21,12 @@ __all__ = [
     "PsiDistressModel",
     "PsrIriModel",
     "PsrSpeedModel",
+    "ShapeFactorModel",
     "SpeedDensityModel",
     "published_data",
 ]
 
-_HOMES = {"FitError": "fitting.form", "published_data": "published"}
+_HOMES = {"FitError": "fitting.form", "ShapeFactorModel": "expansion.estimator", "published_data": "published"}
 
 
 def __getattr__(name: str) -> object:

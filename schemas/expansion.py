@@ -1,5 +1,6 @@
 """Factors, and AADT from short counts."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -18,7 +19,9 @@ SITE_FACTS = (
     Column("axle_pairs", "bool", "The counter reports axles over two as vehicles, so expansion corrects for axles"),
 )
 
-Method = Literal["month_weekday", "cluster_month_weekday", "same_dates", "similar_stations", "agency_factors"]
+Method = Literal[
+    "month_weekday", "cluster_month_weekday", "same_dates", "similar_stations", "hourly_shape", "agency_factors"
+]
 
 
 class ExpansionSettings(Section):
@@ -31,7 +34,7 @@ class ExpansionSettings(Section):
     )
     max_clusters: int = Field(6, ge=1, le=30, description="The most factor groups that clustering makes")
     max_donors: int = Field(150, ge=2, description="The most stations whose days a count is compared with")
-    backtest_counts: int = Field(2400, ge=100, description="Two-day trial counts; other lengths get a fifth as many")
+    backtest_counts: int = Field(2400, ge=100, description="Two-day trial counts; other lengths get fewer")
     axles_per_vehicle: dict[str, Annotated[float, Field(ge=2)]] = Field(
         default_factory=dict, description="Axles by class or class label, in place of those in docs/aadt.md"
     )
@@ -102,7 +105,32 @@ AADT_BACKTEST = Table(
         _figure("bias", "Mean of estimate / AADT - 1"),
         _figure("interval_coverage", "Share of trials whose 90% interval, made from other roads, held the AADT"),
         _figure("interval_width", "Median of (high - low) / estimate"),
+        _figure("two_way_coverage", "The coverage for the sums of a site's directions"),
+        _figure("two_way_width", "The width for those"),
     ),
+    year_of="year",
+)
+
+COUNT_PLANNING = Table(
+    "count_planning",
+    "The error to expect in the AADT of one direction, from a count of one length that starts on such a day",
+    ("year", "count_days", "month", "weekday"),
+    (
+        *(AADT_BACKTEST[name] for name in ("year", "count_days")),
+        replace(_MONTH, nullable=False),
+        replace(_WEEKDAY, nullable=False),
+        AADT_BACKTEST["method"],
+        Column("expected_error", "float", "Mean of |estimate / AADT - 1|, as a month's effect times a weekday's"),
+        Column("trials_in_month", "int", "Trial counts of this length that began in the month", minimum=1),
+    ),
+    year_of="year",
+)
+
+STATION_MARKS = Table(
+    "_station_marks",
+    "A digest of all that a year's back-test rests on",
+    ("year",),
+    (YEAR, Column("mark", "text", "SHA-256")),
     year_of="year",
 )
 
@@ -116,6 +144,8 @@ ACCURACY = Table(
         Column("mean_abs", "float", "Mean of |estimate / AADT - 1|"),
         Column("score_low", "float", "Lower tail of the trials' errors over their expected size"),
         Column("score_high", "float", "Upper tail of the same"),
+        Column("two_way_low", "float", "Lower tail for the sums of a site's directions"),
+        Column("two_way_high", "float", "Upper tail for those"),
         Column("typical_spread", "float", "Median disagreement among the donors"),
     ),
     year_of="year",

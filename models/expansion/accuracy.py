@@ -20,11 +20,14 @@ class Accuracy(NamedTuple):
     mean_abs: float
     score_low: float
     score_high: float
+    two_way_low: float
+    two_way_high: float
     typical_spread: float
 
-    def limits(self, scale: Array) -> tuple[Array, Array]:
-        """Multipliers for the ends of 90% intervals: normalised conformal prediction, with roads as the units."""
-        return np.exp(min(self.score_low, 0) * scale), np.exp(max(self.score_high, 0) * scale)
+
+def limits(score_low: float, score_high: float, scale: Array) -> tuple[Array, Array]:
+    """Multipliers for the ends of 90% intervals: normalised conformal prediction, with roads as the units."""
+    return np.exp(min(score_low, 0) * scale), np.exp(max(score_high, 0) * scale)
 
 
 Tested = dict[float, dict[str, Accuracy]]

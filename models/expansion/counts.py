@@ -10,7 +10,7 @@ from roadstudy.transforms.screening.arrays import Array, ranges
 
 @dataclass(frozen=True)
 class ShortCounts:
-    """The first four have an item for each counted day, in order of count; the rest, one for each count."""
+    """The first five have an item for each counted day, in order of count; the rest, one for each count."""
 
     count: Array
     day: Array
@@ -18,6 +18,8 @@ class ShortCounts:
     vehicles: Array
     share: Array
     """The part of the day's traffic that the counted hours usually carry; 1 for a complete day."""
+    hours: Array
+    """The vehicles of each of the day's 24 hours; NaN where they are not known."""
     row: Array
     """The direction's row in the panel."""
     left_out: Array
@@ -38,9 +40,9 @@ class ShortCounts:
         number[counts] = np.arange(len(counts))
         first = np.searchsorted(self.count, counts)
         kept = ranges(first, np.searchsorted(self.count, counts, side="right") - first)
-        of_days = (self.day[kept], self.vehicles[kept], self.share[kept])
+        of_days = (self.day[kept], self.vehicles[kept], self.share[kept], self.hours[kept])
         return ShortCounts(
-            number[self.count[kept]], *of_days, *(getattr(self, f.name)[counts] for f in fields(self)[4:])
+            number[self.count[kept]], *of_days, *(getattr(self, f.name)[counts] for f in fields(self)[5:])
         )
 
 

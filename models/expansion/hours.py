@@ -30,7 +30,10 @@ class HourShares:
         row, day, sample = panel.locate(day_hours, "date")
         counted = sample[list(HOUR_COLUMNS)].to_numpy(float)
         whole = np.flatnonzero(np.isin(row, self._lenders) & (panel.volumes[row, day] > 0) & (counted.sum(axis=1) > 0))
-        whole = whole[evenly(len(whole), _SAMPLE_DAYS)]
+        # A site's directions stay together, so that its total can be tried.
+        site = pd.factorize(panel.measured["site_id"])[0][row[whole]]
+        visits, visit = np.unique(site * 366 + day[whole], return_inverse=True)
+        whole = whole[np.isin(visit, evenly(len(visits), _SAMPLE_DAYS * len(visits) // max(len(whole), 1)))]
         self.sample_row, self.sample_day, self.sample_hours = row[whole], day[whole], counted[whole]
         """Whole days, hour by hour, on which to try the shares."""
 

@@ -1,6 +1,6 @@
 """AADT from a short count, by each method that rests on the workspace's own stations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from roadstudy.models.expansion.panel import CELLS
 from roadstudy.models.expansion.stations import Stations
 from roadstudy.transforms.screening.arrays import Array, divide, quantile
 
+SIMILAR = "similar_stations"
 # A donor's weight halves at these distances from the count.
 _PATTERN_VARIANCE = 0.0025
 _LOG_VOLUME = 2.0
@@ -24,6 +25,11 @@ class Estimates:
     """By method, the simplest first."""
     spread: Array
     """How far the donors disagree about each count: their mean distance from the estimate, in logarithms."""
+    own_spreads: dict[str, Array] = field(default_factory=dict)
+    """Of the methods that know better."""
+
+    def spread_of(self, method: str) -> Array:
+        return self.own_spreads.get(method, self.spread)
 
 
 def month_weekday(stations: Stations, counts: ShortCounts, cell: Array, group: Array) -> Array:
@@ -83,7 +89,7 @@ class Donors:
             "month_weekday": usual,
             "cluster_month_weekday": month_weekday(self._stations, counts, cell, assigned) if regrouped else usual,
             "same_dates": np.exp(same_dates),
-            "similar_stations": np.exp(similar),
+            SIMILAR: np.exp(similar),
         }
         return Estimates(aadt, spread)
 

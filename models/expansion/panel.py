@@ -9,8 +9,8 @@ import pandas as pd
 from roadstudy.schemas.calendars import day_numbers, month_start, weekday, year_and_month
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL, HEAVY_CLASSES, NON_MOTOR_CLASSES, UNCLASSIFIED, UNKNOWN
-from roadstudy.transforms.runs import run_starts, spread
-from roadstudy.transforms.screening.arrays import Array
+from roadstudy.transforms.runs import run_starts, seconds, spread
+from roadstudy.transforms.screening.arrays import HOUR, Array
 from roadstudy.transforms.volume.day_types import is_day_off, is_holiday
 
 PLACE = ["site_id", "direction"]
@@ -60,6 +60,21 @@ class Panel:
         column = day_numbers(table[time]) - self.days[0]
         inside = (row >= 0) & (column >= 0) & (column < len(self.days))
         return (row, column, table) if inside.all() else (row[inside], column[inside], table[inside])
+
+    def hours_of(self, rows: Array, read_hourly: Callable[[list[str]], pd.DataFrame]) -> Array:
+        """The vehicles of these rows by day and hour; NaN where an hour is not complete."""
+        hourly = read_hourly(sorted(set(self.measured["site_id"].iloc[rows])))
+        row, day, hourly = self.locate(hourly[hourly["complete"]], "hour")
+        place = np.full(len(self.measured), -1)
+        place[rows] = np.arange(len(rows))
+        wanted = place[row] >= 0
+        cell = ((place[row] * len(self.days) + day) * 24 + seconds(hourly["hour"]) // HOUR % 24)[wanted]
+        vehicles = (hourly["vehicles"] / hourly["coverage"]).to_numpy()[wanted]
+        hours = np.full((len(rows), len(self.days), 24), np.nan, np.float32)
+        # Autumn's repeated hour holds both its passes.
+        hours.ravel()[cell] = 0
+        np.add.at(hours.ravel(), cell, vehicles.astype(np.float32))
+        return hours
 
     def class_totals(self, class_daily: pd.DataFrame) -> tuple[Array, Array]:
         """Heavy vehicles and classified motor vehicles, each as a table like `volumes`."""

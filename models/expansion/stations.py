@@ -84,9 +84,12 @@ class Stations:
         return np.asarray(self.groups.get_indexer(self.group))
 
     def sample(self, most: int) -> Array:
-        """About so many at most, evenly through the groups and with one from each."""
+        """About so many at most, a site's directions together, evenly through the groups and with one from each."""
         order = np.argsort(self.group_number, kind="stable")
-        return np.union1d(order[evenly(len(order), most)], order[run_starts(self.group_number[order])])
+        site = pd.factorize(self.facts["site_id"])[0]
+        sites = pd.unique(site[order])
+        chosen = sites[evenly(len(sites), max(2, most * len(sites) // max(len(self), 1)))]
+        return np.union1d(np.flatnonzero(np.isin(site, chosen)), order[run_starts(self.group_number[order])])
 
     def table(self) -> pd.DataFrame:
         return self.facts[[*PLACE, "road"]].assign(

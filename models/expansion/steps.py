@@ -1,4 +1,4 @@
-"""The pipeline's yearly steps: the stations' factors and back-test, then the final summary."""
+"""The pipeline's yearly steps: the stations' factors, their back-test, and the final summary."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -18,18 +18,26 @@ from roadstudy.schemas.settings import Settings
 from roadstudy.transforms.screening.arrays import Array
 
 
-def fit_stations(*, settings: Settings, **readers: Callable[[], pd.DataFrame]) -> dict[str, pd.DataFrame]:
+def fit_stations(*, settings: Settings, **readers: Callable[..., pd.DataFrame]) -> dict[str, pd.DataFrame]:
     years, results = _Years(readers, settings), defaultdict(list)
     basis = lru_cache(maxsize=2)(years.basis)
     for year in years.to_compute:
         if len(years.possible_stations(year)) and len((current := basis(year)).stations):
             before = _aadt_before(current, years.possible_stations(year - 1), partial(basis, year - 1))
-            for name, frame in current.tables(before).items():
+            for name, frame in current.factor_tables(before).items():
                 results[name].append(frame)
     return {name: stack(frames) for name, frames in results.items()}
 
 
-def expand_years(*, settings: Settings, **readers: Callable[[], pd.DataFrame]) -> dict[str, pd.DataFrame]:
+def back_test(*, settings: Settings, **readers: Callable[..., pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    years, results = _Years(readers, settings), defaultdict(list)
+    for year in years.read("station_marks")["year"].tolist():
+        for name, frame in years.basis(year).backtest_tables().items():
+            results[name].append(frame)
+    return {name: stack(frames) for name, frames in results.items()}
+
+
+def expand_years(*, settings: Settings, **readers: Callable[..., pd.DataFrame]) -> dict[str, pd.DataFrame]:
     years, summaries = _Years(readers, settings), []
     basis = lru_cache(maxsize=2)(years.basis)
     for year in years.to_compute:
@@ -48,19 +56,19 @@ def expand_years(*, settings: Settings, **readers: Callable[[], pd.DataFrame]) -
 class _Years:
     """The tables that a step declares, of the years to compute and of the years before them."""
 
-    def __init__(self, readers: dict[str, Callable[[], pd.DataFrame]], settings: Settings) -> None:
+    def __init__(self, readers: dict[str, Callable[..., pd.DataFrame]], settings: Settings) -> None:
         self._readers, self._settings = readers, settings
         self.to_compute: list[int] = sorted(self.read("volume_measured")["year"].unique().tolist())
 
-    def read(self, name: str) -> pd.DataFrame:
-        return self._readers[name]()
+    def read(self, name: str, sites: list[str] | None = None) -> pd.DataFrame:
+        return self._readers[name]() if sites is None else self._readers[name](sites)
 
     def possible_stations(self, year: int) -> pd.DataFrame:
         measured = self._read_year(year, "volume_measured")
         return measured[(measured["year"] == year) & may_be_station(measured, self._settings.expansion)]
 
-    def _read_year(self, year: int, name: str) -> pd.DataFrame:
-        return self.read(name if year in self.to_compute else f"preceding_{name}")
+    def _read_year(self, year: int, name: str, sites: list[str] | None = None) -> pd.DataFrame:
+        return self.read(name if year in self.to_compute else f"preceding_{name}", sites)
 
     def basis(self, year: int) -> Basis:
         read = partial(self._read_year, year)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from roadstudy.models.expansion.expand import FIGURES
+from roadstudy.models.expansion.expand import FIGURES, TWO_WAY_ENDS
 from roadstudy.models.expansion.panel import PLACE, Panel
 from roadstudy.schemas.vocabulary import ALL, BOTH, COMPASS, UNKNOWN
 from roadstudy.transforms.notes import notes_where
@@ -26,7 +26,10 @@ def summarise(panel: Panel, expanded: pd.DataFrame, flags: pd.DataFrame) -> pd.D
     remarks = (measured["note"], figures["note"], _flag_notes(measured, flags[flags["year"] == panel.year]))
     notes = notes_where(measured.index, *((remark.fillna("") != "", remark) for remark in remarks))
     return measured.assign(
-        **figures.drop(columns="note"), aaht=aadt / 24, k_factor=measured["dhv"] / aadt.where(aadt > 0), note=notes
+        **figures.drop(columns=["note", *TWO_WAY_ENDS]),
+        aaht=aadt / 24,
+        k_factor=measured["dhv"] / aadt.where(aadt > 0),
+        note=notes,
     )
 
 
@@ -45,11 +48,16 @@ def correct_for_axles(summary: pd.DataFrame, counts_pairs: Array, vehicles_per_p
 
 
 def _from_parts(panel: Panel, figures: pd.DataFrame) -> pd.DataFrame:
-    """Figures for the `all` rows that need one: the sums over directions, whose errors are taken to run together."""
+    """Figures for the `all` rows that need one: the sums over directions."""
     measured = panel.measured
     parts = pd.concat([measured[PLACE], figures], axis=1)[~panel.is_total]
-    # A measured direction adds its AADT to both ends.
-    ends = {name: parts[name].where(measured["aadt"].isna(), parts["aadt"]) for name in FIGURES[1:]}
+    # The errors of two directions partly cancel. A measured direction adds its AADT to both ends.
+    expanded = measured["aadt"].isna()[parts.index]
+    together = expanded.groupby(parts["site_id"]).transform("sum") > 1
+    ends = {
+        name: parts[name].mask(together, parts[two_way]).where(expanded, parts["aadt"])
+        for name, two_way in zip(FIGURES[1:], TWO_WAY_ENDS, strict=True)
+    }
     parts = parts.assign(
         **ends, compass=parts["direction"].isin(COMPASS), two_way=parts["direction"].isin((BOTH, UNKNOWN))
     )

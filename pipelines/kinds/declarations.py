@@ -57,6 +57,8 @@ class Step:
     outputs: tuple[Table, ...]
     lookups: tuple[Table, ...] = ()
     """Also read, perhaps empty."""
+    unwatched: tuple[Table, ...] = ()
+    """Lookups, or `sites`, whose change redoes nothing, because an input holds a digest of what matters in them."""
     site_facts: tuple[str, ...] = ()
     """Columns of `sites`, given with `site_id`. Sites without any of them are left out."""
     settings: tuple[str, ...] = ()
@@ -77,7 +79,7 @@ class Step:
     only_sites_of: tuple[Table, ...] = ()
     """Inputs whose columns ending in `site_id` name the only sites read from the lookups."""
     on_demand: bool = False
-    """In place of each frame it gets a function that reads it, because it seldom needs them all."""
+    """In place of each frame it gets a function that reads it, or the sites given: it seldom needs all."""
     version: int = 1
     """Raise it when the method changes."""
 

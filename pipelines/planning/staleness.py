@@ -55,7 +55,8 @@ class StepState:
 
     def stale(self, settings: Settings, site_facts: str) -> dict[str, str]:
         """The new fingerprint of each period to compute. `site_facts` is a digest of those that the step uses."""
-        step, arguments = self.step, list(arguments_of(self.step))
+        step = self.step
+        arguments = [argument for argument in arguments_of(step) if argument.table not in step.unwatched]
         shapes = [shape_of(table, settings) for table in step.outputs]
         method = digest(step.version, shapes, settings.model_dump(include=set(step.settings)), site_facts)
         current = {

@@ -20,8 +20,8 @@ from roadstudy.store.manifest import Part
 from roadstudy.store.parquet import read_parts, site_rows
 from roadstudy.store.periods import widen
 
-Reader = Callable[[], pd.DataFrame]
-"""Gives a step one of its frames. Calling it again reads nothing more."""
+Reader = Callable[..., pd.DataFrame]
+"""Gives a step one of its frames, and keeps it. Given a list of sites, it gives at least their rows."""
 
 
 @dataclass
@@ -79,7 +79,12 @@ class ComputeJob:
     def _readers(self, step: Step, sites: list[str] | None) -> dict[str, Reader]:
         def reader(argument: Argument, only: list[str] | None) -> Reader:
             files, table, columns = self.files[argument.keyword], argument.table, step.columns.get(argument.table.name)
-            return cache(lambda: complete(read_parts(files, table, columns, only), table, columns))
+
+            def read(chosen: list[str] | None) -> pd.DataFrame:
+                return complete(read_parts(files, table, columns, chosen), table, columns)
+
+            whole = cache(partial(read, only))
+            return lambda chosen=None: whole() if chosen is None else read(chosen)
 
         arguments = list(arguments_of(step))
         readers = {a.keyword: reader(a, sites) for a in arguments if a.table not in step.lookups}
@@ -97,7 +102,10 @@ def facts_of(sites: pd.DataFrame, facts: Sequence[str]) -> pd.DataFrame:
 
 
 def readers_of(frames: Mapping[str, pd.DataFrame]) -> dict[str, Reader]:
-    return {keyword: partial(frame.copy, deep=False) for keyword, frame in frames.items()}
+    def read(frame: pd.DataFrame, sites: list[str] | None = None) -> pd.DataFrame:
+        return frame.copy(deep=False)
+
+    return {keyword: partial(read, frame) for keyword, frame in frames.items()}
 
 
 def call_step(step: Step, readers: Mapping[str, Reader], settings: Settings) -> dict[str, pd.DataFrame]:

@@ -84,7 +84,7 @@ class ResultStage:
     def _facts_digest(self, step: Step) -> str:
         """Of just the facts that the step uses, so that a new site name recomputes nothing."""
         files = self._revision.paths(self._manifest.parts_of(SITES.name))
-        if not step.site_facts or not files:
+        if not step.site_facts or not files or SITES in step.unwatched:
             return ""
         from roadstudy.pipelines.stages.compute import facts_of
         from roadstudy.store.parquet import read_parts

@@ -13,7 +13,7 @@ from lake_checks import HEADER, assert_same_tables, lake_files, put, rewritten, 
 
 from roadstudy import Workspace
 from roadstudy.cli import main
-from roadstudy.models.expansion import backtest
+from roadstudy.models.expansion import trials
 from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.pipelines.planning import snapshot
 from roadstudy.pipelines.stages import compute
@@ -75,13 +75,29 @@ def test_a_year_in_progress_uses_the_stored_back_test_of_the_year_before(make_wo
     }
     workspace = make_workspace(stations)
     workspace.run(direct=True)
-    monkeypatch.setattr(backtest.Trials, "errors", lambda *_: 1 / 0)
+    monkeypatch.setattr(trials.Trials, "cut", lambda *_: 1 / 0)
     put(workspace, "counts/short.csv", sheet([2000] * 7, "2024-03-04", 1440, "D,N"))
     assert workspace.run(direct=True).failures == []
     [(low, aadt, high)] = rows(
         workspace, "select aadt_low, aadt, aadt_high from volume_summary where site_id = 'D' and direction = 'N'"
     )
     assert 1800 < low < aadt < high < 2200
+
+
+def test_one_more_short_count_repeats_no_back_test(make_workspace, monkeypatch):
+    rng = random.Random(1)
+    files = {
+        f"counts/{site}.csv": sheet([rng.randrange(950, 1050) for _ in range(365)], "2023-01-01", 1440, f"{site},N")
+        for site in "ABC"
+    }
+    workspace = make_workspace(files)
+    workspace.run(direct=True)
+    monkeypatch.setattr(trials.Trials, "cut", lambda *_: 1 / 0)
+    put(workspace, "counts/short.csv", sheet([2000] * 7, "2023-03-06", 1440, "D,N"))
+    put(workspace, "sites/short.csv", "site_id,latitude,longitude\nD,52,13\n")
+    assert workspace.run(direct=True).failures == []
+    put(workspace, "counts/A.csv", files["counts/B.csv"].replace("B,N", "A,N"))
+    assert "ZeroDivisionError" in workspace.run(direct=True).failures[0]
 
 
 def test_settings_of_one_file_leave_its_neighbours_alone(make_workspace):

@@ -68,8 +68,8 @@ def _paired(events: pd.DataFrame) -> pd.DataFrame:
     vacant = ~single["came"] & single["vehicle_hash"].isna() & single["who"].notna()
     opened = single.assign(first_local=single["time_local"].where(single["came"]), last_local=left)[~closes & ~vacant]
     whole = tickets.assign(first_local=tickets["time_local"], last_local=tickets["until_local"])
-    stays: pd.DataFrame = pd.concat([whole, opened], ignore_index=True)
-    return stays[[*PLACE, "first_local", "last_local"]]
+    stays: pd.DataFrame = pd.concat([whole, opened], ignore_index=True)[[*PLACE, "first_local", "last_local"]]
+    return stays
 
 
 def changes(stays: pd.DataFrame) -> pd.DataFrame:

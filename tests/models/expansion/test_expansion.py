@@ -97,7 +97,9 @@ def test_a_short_count_comes_near_its_true_aadt(tables, site, truth):
 
 def test_the_total_is_the_sum_of_the_directions(tables):
     north, south, total = (row(tables, "both", direction) for direction in ("N", "S", "all"))
-    assert (total.aadt, total.aadt_high) == pytest.approx((north.aadt + south.aadt, north.aadt_high + south.aadt_high))
+    assert total.aadt == pytest.approx(north.aadt + south.aadt)
+    # The directions' noise is independent here, so their errors partly cancel.
+    assert total.aadt < total.aadt_high < north.aadt_high + south.aadt_high
     assert total.aadt_method == north.aadt_method
 
 
