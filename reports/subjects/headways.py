@@ -22,6 +22,7 @@ from roadstudy.reports.content import (
     rows_of,
 )
 from roadstudy.reports.display import SHARE, Display, counted, isolated
+from roadstudy.reports.words import in_words
 from roadstudy.schemas.headways import HEADWAY_POSITIONS, PCE_BY_POSITION, PCE_ESTIMATES, SATURATION_FLOW
 from roadstudy.schemas.vocabulary import ALL
 
@@ -46,6 +47,7 @@ _DISCHARGE = fields(
     startup_lost_time_s="Start-up loss",
     heavy_share="Heavy",
     base_delay_s="Base delay",
+    degree_of_saturation="X, mixed flow",
     regime="Regime",
     note="Note",
 )
@@ -56,13 +58,13 @@ _ESTIMATES = fields(
     method="Method",
     n="Sample",
     pce="PCE",
+    lower_bound="Lower bound",
     ci_low="Interval from",
     ci_high="to",
     f_hv=("fHV", 3),
     note="Note",
 )
 _PLACE = {"study": "Study", "vehicle_class": "Class", "position": "Position", "n": "Sample"}
-_METHODS = {"d_pce": "D-PCE", "hcm": "HCM"}
 _POSITION = Axis("Position in the queue", whole=True)
 
 
@@ -114,7 +116,7 @@ def _d_pce(study: str, positions: list[Row]) -> Figure:
 
 
 def _method(row: Row) -> str:
-    return _METHODS.get(row["method"]) or str(row["method"]).replace("_", " ").capitalize()
+    return in_words(row["method"])
 
 
 def _estimates(study: str, estimates: list[Row], display: Display) -> Iterator[Figure]:
@@ -137,14 +139,16 @@ def _intervals(title: str, estimates: list[Row], labels: list[str], display: Dis
     )
     plot.dots(column(estimates, "pce"), places, "c0", "Estimate")
     for place, row in enumerate(estimates):
-        plot.text(row["pce"], -place, f"{'≥ ' * bool(row['lower_bound'])}{row['pce']:.2f}", "above")
+        at_least = "≥ " if row["lower_bound"] else ""
+        plot.text(row["pce"], -place, f"{at_least}{row['pce']:.2f}", "above")
     fewest, most = min(column(estimates, "n")), max(column(estimates, "n"))
     return Figure(
         title,
         plot.html(),
-        f"{fewest:,} to " * (fewest < most) + counted(most, "vehicle"),
-        "Intervals are from a bootstrap over cycles, or the delta method for speeds. The workbook gives each method's "
-        "sample, and why any is missing.",
+        f"{fewest:,} to {counted(most, 'vehicle')}" if fewest < most else counted(most, "vehicle"),
+        "D-PCE and the delay model count delay; for capacity and timing take Molina's. ≥ marks a lower bound, without "
+        "the delay in later cycles. Intervals are from a bootstrap over cycles, or the delta method for speeds. The "
+        "workbook gives each method's sample and notes.",
     )
 
 

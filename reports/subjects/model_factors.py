@@ -8,9 +8,11 @@ from roadstudy.reports.charts.axes import Axis
 from roadstudy.reports.charts.plot import Plot, colour
 from roadstudy.reports.content import Block, Data, Figure, Listing, Row, Subject, column, grouped, having, known
 from roadstudy.reports.display import SHARE, Display, Field, counted
+from roadstudy.reports.words import in_words
 
 _QUERIES = {
-    "pavement": """select model, city, form, psr, chosen, free_speed_kmh, f_d, f_d_low, f_d_high, extrapolated, n
+    "pavement": """select model, city, form, psr, chosen, free_speed_kmh, f_d, f_d_low, f_d_high, extrapolated, n,
+            published_f_d, pavement_factors.note
         from pavement_factors join model_fits using (city, form) where model = 'psr_speed'""",
     "buses": """select model, city, form, lanes, cycle_s, green_ratio, volume_vph, bus_percent, pce, f_hv,
             f_hv_low, f_hv_high, extrapolated, n, cv_rank
@@ -22,8 +24,13 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
     if factors := known(data["pavement"], "f_d"):
         yield _pavement_factor(factors, display)
         shown = [Field("form", "Form"), Field("psr", "PSR"), Field("free_speed_kmh", "Free speed", "km/h")]
-        shown += [Field("f_d", "F_D", "", 3), Field("chosen", "For design"), Field("extrapolated", "Extrapolated")]
-        yield Listing("Pavement factor", shown, factors, shown=0)
+        shown += [Field("f_d", "F_D", "", 3), Field("f_d_low", "Interval from", "", 3), Field("f_d_high", "to", "", 3)]
+        shown += [Field("published_f_d", "Published line", "", 3), Field("extrapolated", "Extrapolated")]
+        shown.append(Field("note", "Note"))
+        design = [row for row in having(factors, chosen=True) if row["psr"] % 1 == 0]
+        method = "The simplest form within one standard error of the best, unless models.psr_speed.form names one."
+        yield Listing("F_D for design", shown, design, method)
+        yield Listing("Pavement factor", [*shown, Field("chosen", "For design")], factors, shown=0)
     if data["buses"]:
         best = min(data["buses"], key=lambda row: (-row["n"], row["cv_rank"] or np.inf))
         # The approach most like the data is drawn; the workbook has the others.
@@ -44,7 +51,7 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
 
 def _beyond_dashed(plot: Plot, rows: list[Row], x: str, y: str, style: str, label: str) -> None:
     within = [None if row["extrapolated"] else row[y] for row in rows]
-    plot.line(column(rows, x), column(rows, y), f"{style} thin dashed", label * (not any(within)))
+    plot.line(column(rows, x), column(rows, y), f"{style} thin dashed", "" if any(within) else label)
     plot.line(column(rows, x), within, style, label)
 
 
@@ -55,7 +62,10 @@ def _pavement_factor(factors: list[Row], display: Display) -> Figure:
     psr, low, high = (column(chosen, name) for name in ("psr", "f_d_low", "f_d_high"))
     plot.band(psr, low, high, "grey faint", f"{level} interval")
     for number, (form, rows) in enumerate(grouped(factors, "form").items()):
-        _beyond_dashed(plot, rows, "psr", "f_d", colour(number), form + " (for design)" * rows[0]["chosen"])
+        label = f"{in_words(form)} (for design)" if rows[0]["chosen"] else in_words(form)
+        _beyond_dashed(plot, rows, "psr", "f_d", colour(number), label)
+    line = having(factors, form=factors[0]["form"])
+    plot.line(column(line, "psr"), column(line, "published_f_d"), "ink dashed", "Published line")
     method = "Fitted free speed over that at PSR 5; dashed beyond the range of the data."
     return Figure("Pavement factor F_D", plot.html(), counted(factors[0]["n"], "point"), method, wide=True)
 
@@ -70,7 +80,7 @@ def _heavy_vehicle_factor(rows: list[Row], up: Axis, display: Display) -> Figure
         _beyond_dashed(plot, series, "bus_percent", "f_hv", colour(number), display.amount(volume, "veh/h"))
     method = (
         f"1 / (1 + share (PCE − 1)) by the form {first['form']}, for {counted(first['lanes'], 'lane')} and a cycle of "
-        f"{first['cycle_s']:g} s; dashed beyond the range of the data."
+        f"{first['cycle_s']:g} s; dashed beyond the range of the data. It is a factor of delay, not of capacity."
     )
     return Figure(
         f"fHV at a green ratio of {first['green_ratio']:g}", plot.html(), counted(first["n"], "point"), method

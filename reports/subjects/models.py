@@ -17,9 +17,12 @@ from roadstudy.reports.content import (
     column,
     fields,
     having,
+    known,
     rows_of,
 )
 from roadstudy.reports.display import SHARE, Display, Field, counted
+from roadstudy.reports.subjects.model_terms import shown_coefficient, shown_equation
+from roadstudy.reports.words import in_words
 from roadstudy.schemas.fits import MODEL_COEFFICIENTS, MODEL_CURVES, MODEL_FITS, MODEL_POINTS, MODEL_TRANSFER
 
 
@@ -77,7 +80,9 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
             yield (_curve(fit, points, curve, names, display) if curve else _agreement(fit, points, names, display))
             yield _residuals(fit, points, names, display)
             yield _normal(fit, points, names, display)
-    yield Listing("Coefficients", _COEFFICIENTS, data["coefficients"], "In metric units, as in the equations.", 100)
+    coefficients = [shown_coefficient(row, display) for row in data["coefficients"]]
+    units = " and ".join(display.heading(*variable) for variable in (names.x, names.y))
+    yield Listing("Coefficients", _COEFFICIENTS, coefficients, f"As in the equations, for {units}.", 100)
     errors = [
         Field(n, h, unit, 2) for n, h in (("bias", "Bias"), ("rmse", "RMSE"), ("refit_cv_rmse", "Own fit, held out"))
     ]
@@ -93,17 +98,19 @@ def _sample(fit: Row, points: list[Row]) -> str:
 
 
 def _dots(plot: Plot, points: list[Row], x: str, y: str, label: str = "") -> None:
-    plot.dots(column(points, x), column(points, y), "c0" + " small" * (len(points) > 100), label)
+    plot.dots(column(points, x), column(points, y), "c0 small" if len(points) > 100 else "c0", label)
 
 
-def _how(fit: Row, names: Variables) -> str:
+def _how(fit: Row, names: Variables, display: Display) -> str:
     method = (fit["method"] or "least_squares").replace("_", " ")
-    return f"{names.y[0]} = {fit['equation']}, by {method}" + (
-        f"; R² {fit['r2']:.2f}." if fit["r2"] is not None else "."
-    )
+    r2 = "" if fit["r2"] is None else f"; R² {fit['r2']:.2f}"
+    return f"{names.y[0]} = {shown_equation(fit, display)}, by {method}{r2}."
 
 
 def _curve(fit: Row, points: list[Row], curve: list[Row], names: Variables, display: Display) -> Figure:
+    by_road = bool(known(points, "road_offset"))
+    if by_road:
+        points = [point | {"observed": point["observed"] - point["road_offset"]} for point in points]
     # A wild band must not squash the data.
     observed = column(points, "observed")
     room = (max(observed) - min(observed)) / 2
@@ -116,10 +123,11 @@ def _curve(fit: Row, points: list[Row], curve: list[Row], names: Variables, disp
     level = display.amount(display.settings.models.confidence, SHARE, 0)
     plot.band(x, column(curve, "pi_low"), column(curve, "pi_high"), "grey faint", f"{level} of new points")
     plot.band(x, column(curve, "ci_low"), column(curve, "ci_high"), "c1 pale", f"{level} band of the curve")
-    _dots(plot, points, "x", "observed", "Observed")
+    _dots(plot, points, "x", "observed", "Observed, less its road's offset" if by_road else "Observed")
     plot.line(x, column(curve, "fitted"), "c5", "Fitted here")
     plot.line(x, column(curve, "published"), "ink dashed", "Published")
-    return Figure(f"{fit['form']}: data and curve", plot.html(), _sample(fit, points), _how(fit, names), wide=True)
+    title = f"{in_words(fit['form'])}: data and curve"
+    return Figure(title, plot.html(), _sample(fit, points), _how(fit, names, display), wide=True)
 
 
 def _agreement(fit: Row, points: list[Row], names: Variables, display: Display) -> Figure:
@@ -129,8 +137,8 @@ def _agreement(fit: Row, points: list[Row], names: Variables, display: Display) 
     ends = [min(column(points, "fitted")), max(column(points, "fitted"))]
     plot.line(ends, ends, "c5", "Equality")
     _dots(plot, points, "fitted", "observed", "Observed")
-    title = f"{fit['form']}: observed against fitted"
-    return Figure(title, plot.html(), _sample(fit, points), _how(fit, names), wide=True)
+    title = f"{in_words(fit['form'])}: observed against fitted"
+    return Figure(title, plot.html(), _sample(fit, points), _how(fit, names, display), wide=True)
 
 
 def _residuals(fit: Row, points: list[Row], names: Variables, display: Display) -> Figure:
@@ -139,7 +147,7 @@ def _residuals(fit: Row, points: list[Row], names: Variables, display: Display) 
     plot.level(0, "ink thin")
     _dots(plot, points, "fitted", "residual")
     method = "Observed less fitted. A pattern means that the form misses something."
-    return Figure(f"{fit['form']}: residuals", plot.html(), _sample(fit, points), method)
+    return Figure(f"{in_words(fit['form'])}: residuals", plot.html(), _sample(fit, points), method)
 
 
 def _normal(fit: Row, points: list[Row], names: Variables, display: Display) -> Figure:
@@ -149,7 +157,7 @@ def _normal(fit: Row, points: list[Row], names: Variables, display: Display) -> 
     _dots(plot, points, "normal_score", "residual")
     method = "Normal residuals follow the line, whose slope is the standard error."
     method += f" Anderson–Darling p = {fit['anderson_darling_p']:.3f}." if fit["anderson_darling_p"] is not None else ""
-    return Figure(f"{fit['form']}: normal plot", plot.html(), _sample(fit, points), method)
+    return Figure(f"{in_words(fit['form'])}: normal plot", plot.html(), _sample(fit, points), method)
 
 
 FITS = Subject("Fits", _QUERIES, _draw)

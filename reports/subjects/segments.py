@@ -8,6 +8,7 @@ from roadstudy.reports.charts.axes import Axis, categories, measure
 from roadstudy.reports.charts.plot import Plot
 from roadstudy.reports.content import Block, Data, Figure, Listing, Row, Subject, column, fields, grouped, having, known
 from roadstudy.reports.display import Display, Field, counted
+from roadstudy.reports.subjects.named_units import factor_rows
 from roadstudy.schemas.capacity import FACILITY_LOS, SEGMENT_FACTORS, SEGMENT_LOS, SERVICE_VOLUMES
 
 _OWNER = "select site_id, facility, segment_id, t.* exclude (segment_id) from {} t join segment_los using (segment_id)"
@@ -78,7 +79,7 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
     method = "Each segment on its own, at its design-hour demand. The workbook gives every input and its origin."
     yield Listing("Level of service", _SEGMENTS, segments, method, shown=100)
     yield Listing("Service volumes", _SERVICE, data["service"], shown=0)
-    yield Listing("Segment inputs", _FACTORS, data["factors"], "In metric units, as each name says.", shown=0)
+    yield Listing("Segment inputs", _FACTORS, factor_rows(data["factors"], display), "Each name gives its unit.", 0)
 
 
 def _draw_facility(data: Data, display: Display) -> Iterator[Block]:

@@ -6,6 +6,7 @@ from roadstudy.reports.charts.axes import categories, measure
 from roadstudy.reports.charts.plot import Plot
 from roadstudy.reports.content import Block, Data, Figure, Listing, Row, Subject, fields, known, rows_of
 from roadstudy.reports.display import Display, Field, counted
+from roadstudy.reports.subjects.named_units import factor_rows
 from roadstudy.schemas.signals import SIGNAL_FACTORS, SIGNAL_LOS, SIGNAL_SUMMARY, SIGNAL_TIMING, SIGNAL_WARRANTS
 
 _QUERIES = {
@@ -90,7 +91,7 @@ def _draw(data: Data, display: Display) -> Iterator[Block]:
     yield Listing("Lane groups", _GROUPS, data["groups"])
     warrants = sorted(data["warrants"], key=lambda row: row["date"], reverse=True)
     yield Listing("Signal warrants", _WARRANTS, warrants, "Both thresholds must be reached in eight hours.", shown=6)
-    yield Listing("Signal inputs", _FACTORS, data["factors"], "In metric units, as each name says.", shown=0)
+    yield Listing("Signal inputs", _FACTORS, factor_rows(data["factors"], display), "Each name gives its unit.", 0)
 
 
 def _phase_diagram(phases: list[Row], groups: int, display: Display) -> Figure:
