@@ -12,12 +12,13 @@ import pandas as pd
 
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.inspection.kind_guess import Guess, guess_kind
-from roadstudy.pipelines.kinds.declarations import Kind, resolve
+from roadstudy.pipelines.kinds.declarations import Kind
 from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.pipelines.planning.saved_recipes import load_recipes, recipe_for
 from roadstudy.readers.contract import Account, Reading, Refusal, Upload
 from roadstudy.readers.files.glance import first_grids
 from roadstudy.readers.recipes.library import built_in
+from roadstudy.readers.values.plate_shapes import NOT_SHOWN, is_plate, names_places
 from roadstudy.schemas.columns import Table
 from roadstudy.schemas.errors import UnreadableUpload, UsageError
 from roadstudy.schemas.ledger import QUARANTINE
@@ -27,7 +28,6 @@ from roadstudy.schemas.settings import SETTINGS_FILE, Settings, load_settings
 from roadstudy.schemas.source import source_files
 from roadstudy.schemas.vocabulary import ALL
 
-NOT_SHOWN = "(not shown)"
 _MOST_ROWS = 2_000_000
 _HEADLINES = (
     *("volume_summary", "peak_hours", "turning_peak_hours", "speed_summary", "floating_car_summary"),
@@ -36,6 +36,7 @@ _HEADLINES = (
 )
 _FITTED_AT_ONCE = ("flow", "bus_pce")
 """Kinds whose only results are models, which are slow to load."""
+_IDS = ("site_id", "segment_id")
 _ONLY_A_SETTING = re.compile(r"(date_order|decimal|encoding) =")
 
 
@@ -66,6 +67,19 @@ class Preview:
             message = message.replace(text, NOT_SHOWN)
         return message
 
+    @property
+    def ids_may_be_plates(self) -> bool:
+        """The kind is a guess, and what it takes for sites are shaped like plates, under a header such as `id`."""
+        if not self.may_hold_plates or self.account is None or self.refusal is not None:
+            return False
+        plans = self.account.recipe.plans
+        headers = [plan.headers[plan.keys[name]] for plan in plans for name in _IDS if name in plan.keys]
+        if all(map(names_places, headers)):
+            return False
+        frames = [rows for reading in self.readings for rows in reading.tables.values()]
+        ids = {str(own) for rows in frames for name in _IDS if name in rows for own in rows[name].dropna().unique()}
+        return sum(map(is_plate, ids)) > max(2, len(ids) / 2)
+
     def worked_out(self, results: Collection[str] = ()) -> dict[str, pd.DataFrame]:
         """The observations, the quarantine and these results, whole. The formulas take a second to load."""
         from roadstudy.pipelines.inspection import in_memory
@@ -89,6 +103,8 @@ class Preview:
         assert self.kind is not None
         headlines = _HEADLINES + (("model_fits",) if self.kind.name in _FITTED_AT_ONCE else ())
         tables = self.worked_out(headlines)
+        if self.ids_may_be_plates:
+            tables = {name: rows.assign(**dict.fromkeys(rows.filter(_IDS), NOT_SHOWN)) for name, rows in tables.items()}
         return PreviewTables(
             {table.name: rows.drop(columns=["path", *table.private]) for table, rows in self.observed(tables).items()},
             tables.get(QUARANTINE.name, pd.DataFrame()),
@@ -216,7 +232,7 @@ def _read(kind: Kind, upload: Upload, notes: list[str], most_rows: int | None) -
     readings, rows = [], 0
     narrowed = replace(upload, settings=upload.settings.only(kind.settings))
     try:
-        for reading in resolve(kind.reader)(narrowed):
+        for reading in kind.read(narrowed):
             if most_rows is not None and rows >= most_rows:
                 # The proof needs the rest, and ends with the last reading.
                 notes[:] = [f"only the first {rows:,} rows are shown and worked out here"]

@@ -1,6 +1,7 @@
 """Saying why no table was found, with as much of a recipe as could be drafted."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from roadstudy.readers.contract import Doubt
@@ -8,7 +9,7 @@ from roadstudy.readers.draft.naming import Namer
 from roadstudy.readers.draft.sample import Sample, is_stamp
 from roadstudy.readers.draft.tables import Drafter
 from roadstudy.readers.files.grid import Grid
-from roadstudy.readers.recipes.binding import lacking
+from roadstudy.readers.recipes.binding import bind, in_layout, lacking
 from roadstudy.readers.recipes.header import Header
 from roadstudy.readers.recipes.layout import Layout
 from roadstudy.readers.recipes.plan import Meanings, Origin, Plan
@@ -17,7 +18,7 @@ from roadstudy.readers.values.facts import TITLE_ROWS
 from roadstudy.readers.values.labels import is_aside, is_total
 from roadstudy.readers.values.numbers import is_figure, is_number
 from roadstudy.readers.values.text import key, quoted
-from roadstudy.schemas.recipe import TableRecipe
+from roadstudy.schemas.recipe import Recipe, TableRecipe
 
 _CHECK = "Table"
 _LISTED = 12
@@ -53,9 +54,14 @@ def nearest(grids: Sequence[Grid], drafter: Drafter) -> Nearest:
         )
 
     rows = [(grid, index) for grid in grids[:_LISTED] for index in range(min(len(grid.codes), TITLE_ROWS))]
-    grid, index = max((row for row in rows if row[0].codes[row[1]].any()), key=likeness)
-    names = drafter.recipe.header
-    header = Header.given(names, grid.codes.shape[1], index) if names else Header.at(grid, index, index)
+    rows = [(grid, index) for grid, index in rows if grid.codes[index].any()]
+    lines = drafter.recipe.header_rows
+    stated = [(grid, index) for grid, index in rows if grid.lines[index] == max(lines, default=0)]
+    grid, index = max(stated or rows, key=likeness)
+    if names := drafter.recipe.header:
+        header = Header.given(names, grid.codes.shape[1], index)
+    else:
+        header = Header.at(grid, max(0, index + 1 - len(lines)) if stated else index, index)
     sample = Sample.under(grid, header.last + 1, len(grid.codes))
     plans = [_named(layout, header, sample, drafter) for layout in drafter.layouts]
 
@@ -68,9 +74,16 @@ def nearest(grids: Sequence[Grid], drafter: Drafter) -> Nearest:
 
 
 def _named(layout: Layout, header: Header, sample: Sample, drafter: Drafter) -> Plan:
-    naming = Namer(layout, drafter.recipe.columns).name(header.row, (), Meanings())
-    fields = {name: Origin((found[0],)) for name, found in naming.repeats.items()}
-    return Plan(fields, layout=layout, headers=tuple(header.row), header=header)
+    """With what the recipe states, so that a refusal asks only for the rest."""
+    recipe, stated = drafter.recipe, None
+    if not lacking(recipe, header):
+        stated = in_layout(bind(recipe, header, drafter.jalali), layout)
+    if stated is None:
+        recipe, stated = Recipe(), Meanings()
+    naming = Namer(layout, drafter.recipe.columns).name(header.row, (), stated)
+    fields = {name: Origin((found[0],)) for name, found in naming.repeats.items() if name not in stated.names}
+    meanings = replace(stated, fields=fields | stated.fields)
+    return Plan(**vars(meanings), layout=layout, headers=tuple(header.row), header=header, recipe=recipe)
 
 
 def _wanted(plan: Plan, drafter: Drafter) -> list[tuple[str, ...]]:

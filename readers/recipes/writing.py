@@ -239,6 +239,11 @@ def _inline(value: Any) -> str:
     return str(value) if isinstance(value, int | float | datetime.date) else quoted(value)
 
 
+def as_toml(stated: dict[str, Any]) -> str:
+    """The keys of a recipe just as they were stated, with nothing drafted."""
+    return "".join(f"{_pair(name, value)}\n" for name, value in stated.items())
+
+
 def references(plan: Plan, indexes: list[int]) -> str:
     """Some columns, as a recipe would name them."""
     return _inline(_columns(plan, indexes))

@@ -24,8 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from roadstudy.pipelines.inspection.check import NOT_SHOWN, preview
+    from roadstudy.pipelines.inspection.check import preview
     from roadstudy.pipelines.planning.saved_recipes import save_recipe
+    from roadstudy.readers.values.plate_shapes import NOT_SHOWN
 
     found = preview(arguments.file, arguments.workspace, arguments.kind)
     print(printable(str(arguments.file)))
@@ -35,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
         _print_outcome(found)
     else:
         _print_refusal(found, printable(arguments.file.name))
-    if NOT_SHOWN in found.recipe_text:
+    if NOT_SHOWN in found.recipe_text or found.ids_may_be_plates:
         print("\nCells shaped like plates are neither shown nor saved. If they are none, name the kind with --kind.")
     elif arguments.save is not None:
         path = printable(str(save_recipe(found.folders, arguments.save, found.account)))

@@ -73,6 +73,20 @@ def test_what_may_be_plates_is_not_saved(make_workspace, text):
     assert not [path for path in root.rglob("*.toml") if "ZQX" in path.read_text(encoding="utf-8")]
 
 
+@pytest.mark.parametrize("kind", ["counts", "speeds", "sites", "pavement"])
+def test_plates_are_not_printed_when_the_wrong_kind_is_named(check, kind):
+    status, output = check({"a.csv": PATROL.partition("\n")[2] + "3,ZQX2001,ZQX2002\n"}, "--kind", kind)
+    assert (status, "ZQX" in output) == (3, False)
+
+
+def test_a_register_of_plates_is_not_shown_as_sites(check):
+    rows = "".join(f"ZQX{1000 + n},2024-05-14,08:{n:02},09:{n:02}\n" for n in range(20))
+    output = check({"a.csv": "id,date,in,out\n" + rows})[1]
+    assert ("ZQX" in output, "--kind" in output) == (False, True)
+    sites = "".join(f"ZQX{1000 + n},52.{n},4.{n}\n" for n in range(20))
+    assert "ZQX1000" in check({"a.csv": "site,latitude,longitude\n" + sites})[1]
+
+
 def test_misuse(check):
     status, output = check({"a.csv": "x"}, "--kind", "count")
     assert (status, "Did you mean 'counts'" in output) == (2, True)
