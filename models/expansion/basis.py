@@ -16,7 +16,7 @@ from roadstudy.models.expansion.backtest import Tried, tried
 from roadstudy.models.expansion.counts import ShortCounts, numbers_in
 from roadstudy.models.expansion.factors import factor_table
 from roadstudy.models.expansion.hours import HourShares
-from roadstudy.models.expansion.methods import Donors, Estimates, factored_mean, month_weekday
+from roadstudy.models.expansion.methods import SIMILAR, Donors, Estimates, factored_mean, month_weekday
 from roadstudy.models.expansion.panel import Panel
 from roadstudy.models.expansion.planner import planning_table
 from roadstudy.models.expansion.shapes import FEWEST_ROADS, HOURLY_SHAPE, LONGEST_DAYS, Shapes
@@ -76,13 +76,13 @@ class Basis:
             aadt, spread = found.aadt, found.spread
         elif len(self.stations):
             group = numbers_in(self.stations.groups, panel.facts)[counts.row]
-            aadt[STANDARD] = month_weekday(self.stations, counts, panel.cell, group)
+            aadt[STANDARD] = month_weekday(self.stations, counts, panel, group)
         own_spreads = {}
         if by_shape and counted_in is self and not np.isnan(counts.hours).all():
             aadt[HOURLY_SHAPE], own_spreads[HOURLY_SHAPE] = self._shapes.estimate(counts)
         if counted_in.agency:
             factor = counted_in.agency.seasonal(panel.facts, counts.row[counts.count], panel.cell[counts.day])
-            aadt[AGENCY] = factored_mean(counts, factor)
+            aadt[AGENCY] = factored_mean(counts, factor, panel.holiday)
         return Estimates(aadt, spread, own_spreads)
 
     def preference(self, tested: Mapping[str, Accuracy]) -> list[str]:
@@ -93,7 +93,7 @@ class Basis:
             return [self.rules.method, STANDARD]
         own = {name: found.mean_abs for name, found in tested.items() if name != AGENCY}
         without_hours = {name: error for name, error in own.items() if name != HOURLY_SHAPE}
-        return [AGENCY, _winner(own), _winner(without_hours), STANDARD]
+        return [AGENCY, _winner(own), _winner(without_hours), STANDARD, SIMILAR]
 
     def factor_tables(self, aadt_before: Array) -> dict[str, pd.DataFrame]:
         return {
@@ -142,7 +142,7 @@ class Basis:
     def _used(self, tested: Mapping[str, Accuracy]) -> list[str]:
         """The first choice, and the second too if the agency's factors leave some trials out."""
         order = [name for name in self.preference(tested) if name in tested]
-        in_part = order[:1] == [AGENCY] and tested[AGENCY].trials < tested[STANDARD].trials
+        in_part = order[:1] == [AGENCY] and tested[AGENCY].trials < tested.get(STANDARD, tested[AGENCY]).trials
         return order[: 2 if in_part else 1]
 
     @cached_property

@@ -48,8 +48,6 @@ class Expansion:
         by_hour = self._current.hours_of(short) if len(short) else np.empty((0, len(panel.days), 24), np.float32)
         counted = complete.copy()
         counted[short] |= ~np.isnan(by_hour).all(axis=2)
-        ordinary = (counted & ~panel.holiday)[short].any(axis=1)
-        counted[short[ordinary]] &= ~panel.holiday
 
         row, day = np.nonzero(counted)
         hours = np.full((len(row), 24), np.nan, np.float32)
@@ -111,6 +109,8 @@ class Expansion:
         by_shape &= source.stations.roads >= FEWEST_ROADS
         estimates = source.estimate(counts, self._current, by_shape)
         self._note[counts.row] = self._why_no_factors()
+        only_holidays = counts.total(~self._panel.holiday[counts.day]) == 0
+        self._note[counts.row[only_holidays]] = "no AADT: only holidays were counted, and no station on those dates"
         tested = np.array(sorted(source.tested))
         nearest = np.maximum(np.searchsorted(tested, length, side="right") - 1, 0)
         for index in np.unique(nearest):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from roadstudy.models.expansion.counts import ShortCounts, numbers_in
-from roadstudy.models.expansion.panel import CELLS
+from roadstudy.models.expansion.panel import CELLS, Panel
 from roadstudy.models.expansion.stations import Stations
 from roadstudy.transforms.screening.arrays import Array, divide, quantile
 
@@ -17,6 +17,7 @@ _LOG_HEAVY_SHARE = 1.0
 _KILOMETRES = 50.0
 _KM_PER_DEGREE = 111.2
 _COUNTS_AT_ONCE = 400
+_DAYS_THAT_MAY_HOLD_HOLIDAYS = 30
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Estimates:
         return self.own_spreads.get(method, self.spread)
 
 
-def month_weekday(stations: Stations, counts: ShortCounts, cell: Array, group: Array) -> Array:
+def month_weekday(stations: Stations, counts: ShortCounts, panel: Panel, group: Array) -> Array:
     """Each day times its group's median factor, then the mean (FHWA Traffic Monitoring Guide).
 
     A count whose `group` is -1, or has no station that it may use, takes all stations.
@@ -45,11 +46,13 @@ def month_weekday(stations: Stations, counts: ShortCounts, cell: Array, group: A
         allowed = stations.road != left_out
         members = allowed & (stations.group_number == wanted)
         factors[number] = quantile(by_cell[:, members if members.any() else allowed])
-    return factored_mean(counts, factors[pool[counts.count], cell[counts.day]])
+    return factored_mean(counts, factors[pool[counts.count], panel.cell[counts.day]], panel.holiday)
 
 
-def factored_mean(counts: ShortCounts, factor: Array) -> Array:
-    """Over the days that have a factor, a part day weighing as its share."""
+def factored_mean(counts: ShortCounts, factor: Array, holiday: Array) -> Array:
+    """Over the days that have a factor, a part day weighing as its share. In a short count, a holiday has none."""
+    short = np.bincount(counts.count)[counts.count] < _DAYS_THAT_MAY_HOLD_HOLIDAYS
+    factor = np.where(holiday[counts.day] & short, np.nan, factor)
     return divide(counts.total(np.nan_to_num(counts.vehicles * factor)), counts.total(counts.share * ~np.isnan(factor)))
 
 
@@ -81,13 +84,13 @@ class Donors:
         for start in range(0, len(order), _COUNTS_AT_ONCE):
             some = np.sort(order[start : start + _COUNTS_AT_ONCE])
             same_dates[some], similar[some], spread[some], nearest[some] = self._pool(counts.take(some))
-        declared, cell = self._declared[counts.row], self._stations.panel.cell
+        declared, panel = self._declared[counts.row], self._stations.panel
         assigned = np.where(declared >= 0, declared, nearest.astype(np.int64))
-        usual = month_weekday(self._stations, counts, cell, declared)
+        usual = month_weekday(self._stations, counts, panel, declared)
         regrouped = len(self._stations.groups) > 1 and (assigned != declared).any()
         aadt = {
             "month_weekday": usual,
-            "cluster_month_weekday": month_weekday(self._stations, counts, cell, assigned) if regrouped else usual,
+            "cluster_month_weekday": month_weekday(self._stations, counts, panel, assigned) if regrouped else usual,
             "same_dates": np.exp(same_dates),
             SIMILAR: np.exp(similar),
         }
