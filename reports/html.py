@@ -39,11 +39,16 @@ def render(
             rest=rest,
             searched=searched,
             tabulated=partial(tabulated, display=display),
+            tiles_origin=origin_of(display.settings.report.map_tiles) if searched else "",
             script=Markup(script),
             script_policy=Markup(f"; script-src 'sha256-{digest}'" if script else ""),
         )
     )
     return UNPRINTABLE.sub(" ", text).encode(errors="replace")
+
+
+def origin_of(address: str | None) -> str:
+    return "/".join(address.split("/")[:3]) if address else ""
 
 
 @cache

@@ -1,28 +1,26 @@
-"""The front page: what came in, what needs attention, and the way to every other page."""
+"""The front page: the findings, the sites, what needs attention, and the way to every other page."""
 
 import datetime
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from duckdb import DuckDBPyConnection
-from markupsafe import Markup
 
-from roadstudy.reports.charts.axes import Axis
-from roadstudy.reports.charts.plot import Plot
-from roadstudy.reports.content import Block, Figure, Listing, Page, Row, column, fields
-from roadstudy.reports.display import Display, Field, counted, isolated
+from roadstudy.reports.content import Block, Figure, Listing, Page, Row, fields, figure_of
+from roadstudy.reports.display import Display, Field, counted
+from roadstudy.reports.findings import findings
 from roadstudy.reports.html import LINK, render
-from roadstudy.reports.pages import FACILITY_PAGES, MODEL_PAGES, PANEL_PAGES, SITE_PAGES, records
-from roadstudy.reports.site_list import placed
+from roadstudy.reports.pages import FACILITY_PAGES, MODEL_PAGES, PANEL_PAGES, PLANNING_PAGES, SITE_PAGES, records
+from roadstudy.reports.positions import positions
 from roadstudy.reports.subjects.models import variables
 from roadstudy.schemas.ledger import UPLOADS
 
 GEOJSON = "sites.geojson"
 _NIGHT = datetime.timedelta(hours=18)
 _RECENT_FAULT_DAYS = 30
+_URGENT = ("Failures", "Rejected uploads", "Silent stations")
 
 _ARRIVED = fields(
     UPLOADS,
@@ -67,20 +65,26 @@ def index_html(connection: DuckDBPyConnection, sites: list[Row], operations: Ope
     attention = [listing for listing in _attention(connection, operations) if listing.rows]
     problems = sum(len(listing.rows) for listing in attention)
     page = Page(operations.workspace, f"Traffic surveys. {news}")
+    measured = [site for site in sites if site.get("aadt") is not None and not site["aadt_estimated"]]
     page.headline = [
         (Field("sites", "Sites"), len(sites)),
-        (Field("uploads", "Uploads"), records(connection, "select count(*) as n from uploads")[0]["n"]),
-        (Field("new", "In the last delivery"), len(arrivals.rows)),
-        (Field("problems", "Need attention"), problems),
+        (Field("stations", "With a measured AADT"), len(measured)),
+        (Field("estimated", "With an estimated AADT"), sum(bool(site.get("aadt_estimated")) for site in sites)),
     ]
-    rows = [site | {LINK: site["page"]} for site in sites]
+    page.headline = [tile for tile in page.headline if tile[1] or tile[0].name == "sites"]
+    if problems:
+        page.headline.append((Field("problems", "Need attention"), problems))
+    rows = [site | {LINK: site["page"], "aadt": figure_of(site, "aadt")} for site in sites]
     listed = Listing("", [Field("site_id", "Site"), *_SITES], rows, shown=len(rows))
     sections: dict[str, Sequence[Block]] = {
-        "What came in": [arrivals],
-        "Needs attention": attention,
+        "Findings": [findings(connection, sites, display)],
+        "Sites": [*positions(sites, display), listed],
         "Models and facilities": list(_other_pages(connection)),
-        "Sites": [*_positions([site for site in sites if placed(site)], len(sites)), listed],
+        "Needs attention": attention,
+        "What came in": [arrivals],
     }
+    if any(listing.title in _URGENT for listing in attention):
+        sections = {"Needs attention": attention} | sections
     for title, blocks in sections.items():
         if kept := [block for block in blocks if isinstance(block, Figure) or block.rows]:
             page.sections[title] = kept
@@ -159,28 +163,6 @@ def _other_pages(connection: DuckDBPyConnection) -> Iterator[Listing]:
     panels = records(connection, "select study, count(*) as raters from rater_bias group by study order by study")
     rows = [row | {LINK: f"{PANEL_PAGES.stem(row['study'])}.html"} for row in panels]
     yield Listing("Ride panels", [Field("study", "Study"), Field("raters", "Raters")], rows, shown=len(rows))
-
-
-def _positions(sites: list[Row], listed: int) -> Iterator[Figure]:
-    if not sites:
-        return
-    (east, width), (north, height) = (_middle_and_span(column(sites, name)) for name in ("longitude", "latitude"))
-    # A degree of longitude shrinks towards the poles; the plot keeps distances true in both directions.
-    shrink, aspect = max(math.cos(math.radians(north)), 0.05), 1.6
-    height = 1.15 * max(height, width * shrink / aspect, 0.01)
-    width = height * aspect / shrink
-    plot = Plot(
-        Axis("Longitude (degrees)", low=east - width / 2, high=east + width / 2),
-        Axis("Latitude (degrees)", low=north - height / 2, high=north + height / 2),
-        aspect=aspect,
-    )
-    for site in sites:
-        title = " ".join(isolated(part) for part in (site["site_id"], site["name"]) if part)
-        plot.link(site["longitude"], site["latitude"], site["page"], title)
-    chart = Markup('<div class="map">{}</div>').format(plot.html())
-    sample = f"{len(sites):,} of {counted(listed, 'site')} have a position"
-    yield Figure("Positions", chart, sample, "WGS 84, to one scale in both directions. A point opens its site.", True)
-
-
-def _middle_and_span(values: list[float]) -> tuple[float, float]:
-    return (min(values) + max(values)) / 2, max(values) - min(values)
+    years = records(connection, "select distinct year from count_planning order by year desc")
+    rows = [row | {LINK: f"{PLANNING_PAGES.stem(str(row['year']))}.html"} for row in years]
+    yield Listing("Planning a count", [Field("year", "By the stations of")], rows)

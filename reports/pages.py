@@ -13,6 +13,7 @@ from roadstudy.reports.content import Data, Figure, Page, Row, Subject, figure_o
 from roadstudy.reports.display import Display, isolated
 from roadstudy.reports.filenames import file_stem
 from roadstudy.reports.subjects import (
+    changes,
     counts,
     floating_car,
     headways,
@@ -20,6 +21,7 @@ from roadstudy.reports.subjects import (
     models,
     parking,
     pavement,
+    planning,
     segments,
     signals,
     sources,
@@ -29,6 +31,7 @@ from roadstudy.reports.subjects import (
 from roadstudy.schemas.calendars import year_and_month
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL, WEEKDAYS
+from roadstudy.transforms.volume.day_types import is_holiday
 
 PageData = Mapping[str, Data]
 """By the subject's title."""
@@ -95,7 +98,7 @@ def add_calendar(connection: DuckDBPyConnection, settings: Settings) -> None:
         "year": pa.array(year_and_month(np.array(dates, "datetime64[D]"), settings.calendar)[0], pa.int64()),
         "weekday": pa.array([date.weekday() for date in dates], pa.int8()),
         "weekend": pa.array([WEEKDAYS[date.weekday()] in settings.weekend for date in dates], pa.bool_()),
-        "holiday": pa.array([date in settings.holidays for date in dates], pa.bool_()),
+        "holiday": pa.array(is_holiday(np.array(dates, "datetime64[D]"), settings), pa.bool_()),
     }
     connection.from_arrow(pa.table(days)).create("calendar_days")
 
@@ -132,10 +135,16 @@ SURVEYS = (
     segments.SEGMENTS,
     signals.SIGNALS,
 )
-SITE_PAGES = PageKind("sites", "site_id", (*SURVEYS, sources.SOURCES), _site_titles)
+SITE_PAGES = PageKind("sites", "site_id", (*SURVEYS, changes.CHANGES, sources.SOURCES), _site_titles)
 MODEL_PAGES = PageKind("models", "model || '-' || city", (models.FITS, model_factors.FACTORS), _model_titles)
 FACILITY_PAGES = PageKind("facilities", "coalesce(facility, '')", (segments.FACILITY,), _facility_titles)
 PANEL_PAGES = PageKind(
     "panels", "study", (pavement.PANELS,), lambda study, _: ("Ride panels", f"Study {isolated(study)}")
 )
-KINDS = (SITE_PAGES, MODEL_PAGES, FACILITY_PAGES, PANEL_PAGES)
+PLANNING_PAGES = PageKind(
+    "planning",
+    "year::varchar",
+    (planning.PLANNING,),
+    lambda year, _: ("Planning a count", f"By the stations of {year}"),
+)
+KINDS = (SITE_PAGES, MODEL_PAGES, FACILITY_PAGES, PANEL_PAGES, PLANNING_PAGES)

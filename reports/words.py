@@ -11,6 +11,7 @@ _WORDS = {
     "cluster_month_weekday": "Factors of a group of like stations",
     "same_dates": "From stations on the same dates",
     "similar_stations": "From similar stations",
+    "hourly_shape": "From its shape by hour",
     "agency_factors": "The agency's factors",
     "sum_of_directions": "Sum of the directions",
     # Screening.
@@ -43,6 +44,7 @@ _WORDS = {
     "hcm2010": "HCM 2010",
     "akcelik": "Akçelik",
     "in_out": "In and out count",
+    "events": "Tickets or events",
     "single": "Single vehicles",
     "binned": "Speed bins",
     "pooled": "Single vehicles and bins",

@@ -1,3 +1,5 @@
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,7 @@ from roadstudy import Workspace
 from roadstudy.cli.tuning import tune_process
 
 tune_process()
+QUIET = "gpu quic background-networking component-update sync"
 
 
 @pytest.fixture
@@ -46,3 +49,18 @@ def corpus():
     if not folder.is_dir():
         pytest.skip("the corpus of real files is not beside the checkout")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not for the session: Playwright holds the thread's event loop, which Prefect's tests need."""
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        flags = ["--no-first-run", *(f"--disable-{feature}" for feature in QUIET.split())]
+        launched = playwright.chromium.launch(executable_path=chromium, args=flags)
+        yield launched
+        launched.close()

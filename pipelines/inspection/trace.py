@@ -137,7 +137,7 @@ class Tracer:
     def __init__(self, connection: "DuckDBPyConnection", folders: Folders, question: Question) -> None:
         self._connection, self._question, result = connection, question, question.result
         if result and not set(_IDS) & set(result.names):
-            raise UsageError(f"the rows of {result.name} belong to no site. `model_uploads` lists a model's uploads.")
+            raise UsageError(f"the rows of {result.name} belong to no site. For a model, name it in place of the site.")
         observations = registry().observations
         add_site_uploads(connection, folders)
         _add_views(connection, folders, [EXCLUSIONS, *map(aside_of, observations.values())])

@@ -47,11 +47,8 @@ class Plot:
     x: Axis
     y: Axis
     height_px: int = 210
-    aspect: float | None = None
-    """Width over height, in place of a fixed height."""
     _marks: list[_Mark] = field(default_factory=list)
     _texts: list[tuple[float, float, str, str]] = field(default_factory=list)
-    _links: list[tuple[float, float, str, str]] = field(default_factory=list)
     _legend: dict[str, str] = field(default_factory=dict)
 
     def line(self, x: Values, y: Values, style: str = "c0", label: str = "") -> None:
@@ -86,9 +83,6 @@ class Plot:
     def text(self, x: float, y: float, text: str, style: str = "middle") -> None:
         self._texts.append((x, y, text, style))
 
-    def link(self, x: float, y: float, target: str, title: str) -> None:
-        self._links.append((x, y, target, title))
-
     def _add(self, style: str, label: str, path: Callable[[list[Point]], str], *values: Values) -> None:
         columns = np.array(np.broadcast_arrays(*(np.atleast_1d(np.asarray(v, np.float64)) for v in values)))
         if (~np.isnan(columns).any(axis=0)).any():
@@ -100,21 +94,15 @@ class Plot:
         across, up = _Scale(self.x, self._extent(0)), _Scale(self.y, self._extent(1), flipped=True)
         labels = [(at, _shortened(label)) for at, label in up.ticks]
         margin_px = round(12 + _LETTER_PX * max((len(label) for _, label in labels), default=1))
-        size = f"aspect-ratio:{self.aspect:.3f}" if self.aspect else f"height:{self.height_px}px"
         parts = [
             f'<div class="plot"><div class="y-title">{escape(self.y.title)}</div>',
-            f'<div style="padding-left:{margin_px}px"><svg class="frame" style="{size}">',
+            f'<div style="padding-left:{margin_px}px"><svg class="frame" style="height:{self.height_px}px">',
             _layer("grid", self._grid(across, up)),
             _layer("axis", f"M0 {_GRID}H{_GRID}") * (self.x.grid or self.y.grid),
             *(_layer(f"mark {mark.style}", mark.path(_placed(mark, across, up))) for mark in self._marks),
             *(_text(across.percent(at), "100%", _shortened(label), "below") for at, label in across.ticks),
             *(_text("0", up.percent(at), label, "beside") for at, label in labels),
             *(_text(across.percent(x), up.percent(y), text, f"note {style}") for x, y, text, style in self._texts),
-            *(
-                f'<a href="{escape(target)}"><circle cx="{across.percent(x)}" cy="{up.percent(y)}" r="5">'
-                f"<title>{escape(title)}</title></circle></a>"
-                for x, y, target, title in self._links
-            ),
             f'</svg><div class="x-title">{escape(self.x.title)}</div></div>',
             legend(list(self._legend.items())),
             "</div>",

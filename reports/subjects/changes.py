@@ -7,7 +7,7 @@ from roadstudy.reports.display import SHARE, Display, Field
 from roadstudy.schemas import changes
 from roadstudy.schemas.vocabulary import ALL, UNKNOWN
 
-_MEASURES = {
+MEASURES = {
     changes.MEAN_SPEED: ("Change in mean speed", "km/h"),
     changes.P85_SPEED: ("Change in 85th percentile", "km/h"),
     changes.OVER_LIMIT: ("Change in share over the limit", SHARE),
@@ -20,7 +20,7 @@ _METHOD = "A change is more than noise if its 95% interval leaves out 0. That do
 
 def _draw(data: Data, display: Display) -> Iterator[Block]:
     by_measure = grouped(data["changes"], "measure")
-    for measure, (title, unit) in _MEASURES.items():
+    for measure, (title, unit) in MEASURES.items():
         if measure in by_measure:
             method = f"{_METHOD} The change is in percentage points." if unit == SHARE else _METHOD
             yield Listing(title, _fields(unit), _newest_first(by_measure[measure]), method, shown=9)

@@ -58,7 +58,8 @@ _QUERIES = {
         where vehicle_class not in {NON_MOTOR_CLASSES} and interval_s <= 3600 group by all""",
     "classes": rows_of(CLASS_MIX),
     "flags": rows_of(QUALITY_FLAGS),
-    "headline": """select site_id, year as count_year, days_complete, adt, aadt, aadt_method, dhv, k_factor, d_factor
+    "headline": """select site_id, year as count_year, days_complete, adt, aadt, aadt_method, dhv, k_factor, d_factor,
+            aadt_low, aadt_high, aadt_method not in ('simple', 'fhwa', 'aashto') as aadt_estimated
         from volume_summary where direction = 'all'
         qualify row_number() over (partition by site_id order by coalesce(aadt, adt) is null, year desc) = 1""",
 }

@@ -3,6 +3,7 @@
 import argparse
 import datetime
 import re
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from roadstudy.cli.output import FORMATS, print_rows
@@ -11,6 +12,7 @@ from roadstudy.pipelines.run_result import printable
 from roadstudy.schemas.errors import UsageError
 
 if TYPE_CHECKING:
+    from roadstudy.pipelines.inspection.sources import Listed
     from roadstudy.pipelines.inspection.trace import Lines, Question, Tracer
 
 _RESULT_ROWS, _RESULT_COLUMNS, _FILES, _RANGES = 12, 10, 15, 6
@@ -26,10 +28,12 @@ _HEADINGS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("site", metavar="SITE", help="a site_id or a segment_id")
+    parser.add_argument("site", metavar="SITE", help="a site_id, a segment_id, or a model such as psr_speed")
     parser.add_argument("table", nargs="?", metavar="TABLE", help="a result, such as volume_summary; default: all")
     parser.add_argument("--direction")
     parser.add_argument("--study")
+    parser.add_argument("--city", default="all", help="of a model; default: the pooled fit")
+    parser.add_argument("--form", help="of a model; default: the best ranked")
     when = parser.add_mutually_exclusive_group()
     when.add_argument("--year", type=int, help="in the workspace's calendar")
     when.add_argument("--date", help="such as 2024-05-14 or 1403/02/25")
@@ -38,12 +42,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from roadstudy.pipelines.inspection import sources
     from roadstudy.pipelines.inspection.query import connect
     from roadstudy.pipelines.inspection.trace import Lines, Tracer
 
     folders = Folders(arguments.workspace.resolve())
     question = _question(arguments, folders)
     with connect(folders, comments=False) as connection:
+        if sources.names_a_model(connection, question.site, arguments.table):
+            _show(sources.behind_model(connection, question.site, arguments.city, arguments.form), arguments.format)
+            return 0
         tracer = Tracer(connection, folders, question)
         if arguments.format != "table":
             print_rows(Lines._fields, tracer.lines(), arguments.format)
@@ -53,7 +61,18 @@ def run(arguments: argparse.Namespace) -> int:
         if others := sorted(tracer.sites - {question.site}):
             print(printable(f"It draws on the surveys of {', '.join(others)}."), end="\n\n")
         _show_lines(tracer.lines())
+        if arguments.table in (None, "volume_summary", "aadt_current"):
+            _show(sources.behind_expansion(connection, question), "table")
     return 0
+
+
+def _show(listings: Iterable["Listed"], form: str) -> None:
+    """As CSV or JSON, only the last, which holds the sources."""
+    every = list(listings)
+    for listed in every if form == "table" else every[-1:]:
+        if form == "table":
+            print(f"\n{printable(listed.title)}")
+        print_rows(listed.names, listed.rows, form)
 
 
 def _question(arguments: argparse.Namespace, folders: Folders) -> "Question":

@@ -1,14 +1,12 @@
 import csv
 import io
 import os
-import shutil
 
 import pytest
 
 from roadstudy import Workspace
 from roadstudy.cli import main
 
-QUIET = "gpu quic background-networking component-update sync"
 MARKUP = """</script></svg><img src=x onerror="window.hit=1">&amp;'"""
 IDS = ["../x", "A/B", "con", "a", "A", "جاده ساوه", "جاده قم", "=1+1", MARKUP]
 
@@ -140,18 +138,3 @@ def by_hand(tmp_path_factory):
         "segments/link.csv": sheet(("segment_id", "site_id", "direction", "lanes"), ("link", "K", "N", 2)),
     }
     return reported(tmp_path_factory.mktemp("by_hand"), files, "[screening]\nenabled = false\n")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """Not for the session: Playwright holds the thread's event loop, which Prefect's tests need."""
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        flags = ["--no-first-run", *(f"--disable-{feature}" for feature in QUIET.split())]
-        launched = playwright.chromium.launch(executable_path=chromium, args=flags)
-        yield launched
-        launched.close()

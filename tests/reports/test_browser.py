@@ -31,9 +31,10 @@ KINDS = {
     "sites/panel_section_1": ["Panel ratings"],
     "sites/zandi-three-phase": ["Phase diagram"],
     "facilities/ring-road": ["LOS along the facility", "LOS by period"],
-    "models/psr_speed-all": ["linear: data and curve", "linear: residuals", "linear: normal plot", "F_D"],
+    "models/psr_speed-all": ["Linear: data and curve", "Linear: residuals", "Linear: normal plot", "F_D"],
     "models/bus_pce-all": ["observed against fitted", "fHV"],
-    "models/speed_density-all": ["greenshields: data and curve"],
+    "models/speed_density-all": ["Greenshields: data and curve"],
+    "planning/2024": ["Error by month", "Error by first weekday"],
     "panels/2024": ["Rater bias"],
 }
 

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from lake_checks import sheet
 
 from roadstudy.cli import main
 
@@ -63,7 +64,7 @@ def test_quotes_in_an_id_are_text(awkward, awkward_ids, capsys):
     [
         (["k"], "Did you mean 'K'"),
         (["K", "volume_sumary"], "Did you mean 'volume_summary'"),
-        (["K", "model_fits"], "model_uploads"),
+        (["K", "model_fits"], "in place of the site"),
         (["K", "--date", "07/05/2024"], "year first"),
         (["K", "--year", "1403"], "gregorian"),
     ],
@@ -71,3 +72,22 @@ def test_quotes_in_an_id_are_text(awkward, awkward_ids, capsys):
 def test_misuse(by_hand, capsys, words, message):
     assert main(["trace", *words, "-w", str(by_hand.path)]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_an_expanded_aadt_leads_to_its_stations_and_a_model_to_its_sections(lake_of, capsys):
+    files = {f"counts/{site}.csv": sheet([990, 1010] * 183, "2024-01-01", 1440, f"{site},N") for site in "ABC"}
+    files["counts/short.csv"] = sheet([500, 510], "2024-05-14", 1440, "D,N")
+    files["sites/groups.csv"] = "site_id,factor_group\nA,town\nB,town\nC,coast\nD,town\n"
+    files["pavement/p.csv"] = "site_id,psr,sms_kmh\nP1,1,60\nP2,2,68\nP3,3,74\nP4,4,83\n"
+    folder = str(lake_of(files).path)
+    assert main(["trace", "-w", folder, "D", "volume_summary"]) == 0
+    stations = capsys.readouterr().out.partition("these stations of 2024")[2]
+    assert [f"counts/{site}.csv" in stations for site in "ABC"] == [True, True, False]
+    assert main(["trace", "-w", folder, "psr_speed", "--form", "linear", "--format", "json"]) == 0
+    sections = json.loads(capsys.readouterr().out)
+    assert [(row["site_id"], row["mean_observed"]) for row in sections] == [
+        ("P1", 60),
+        ("P2", 68),
+        ("P3", 74),
+        ("P4", 83),
+    ]

@@ -68,8 +68,7 @@ def _paired(events: pd.DataFrame) -> pd.DataFrame:
     vacant = ~single["came"] & single["vehicle_hash"].isna() & single["who"].notna()
     opened = single.assign(first_local=single["time_local"].where(single["came"]), last_local=left)[~closes & ~vacant]
     whole = tickets.assign(first_local=tickets["time_local"], last_local=tickets["until_local"])
-    stays: pd.DataFrame = pd.concat([whole, opened], ignore_index=True)[[*PLACE, "first_local", "last_local"]]
-    return stays
+    return pd.DataFrame(pd.concat([whole, opened], ignore_index=True), columns=[*PLACE, "first_local", "last_local"])
 
 
 def changes(stays: pd.DataFrame) -> pd.DataFrame:
@@ -87,7 +86,7 @@ def changes(stays: pd.DataFrame) -> pd.DataFrame:
     following = rounds.groupby("site_id")["time_local"].shift(-1)
     same_day = following.dt.normalize() == rounds["date"]
     weight = (following - rounds["time_local"]).dt.total_seconds().where(same_day | (parked > 0), 0)
-    return rounds.drop(columns="step").assign(
+    return pd.DataFrame(rounds, columns=[*SITE_DATE, "time_local"]).assign(
         method=EVENTS, parked=parked, weight_s=weight, interval_s=np.nan, missed_after=0, spaces=np.nan, note=None
     )
 
