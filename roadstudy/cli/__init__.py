@@ -19,6 +19,7 @@ from roadstudy.schemas.version import VERSION
 __all__ = ["main"]
 
 _COMMANDS = {
+    "ui": "open a page on which to drop, mend and accept files",
     "init": "make a workspace, with blank field sheets",
     "demo": "make a workspace from the examples, run it and show the results",
     "run": "read new and changed uploads, and bring the tables up to date",
