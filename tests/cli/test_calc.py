@@ -38,6 +38,21 @@ def calc(capsys):
         ("walkway-los --people-per-min 60 --width-m 4.2 --walls 1", "los", "B"),
         ("walkway-width --people-per-min 60 --walls 1", "width_m", 4.2),
         ("kerb-spaces --kerb-length-m 100", "spaces", 16),
+        # The first stall takes 7.5 sin 45° = 5.3 m of kerb, and each further one 2.5 / sin 45° = 3.54 m.
+        ("angled-spaces --kerb-length-m 100 --angle-deg 45", "spaces", 27),
+        # Two outer rows of 20, and two inner ones of 14 between the cross aisles.
+        ("car-park --length-m 50 --width-m 35", "spaces", 68),
+        ("walkway-space --space-m2 2.6", "los", "C"),
+        ("walkway-speed --speed-m-per-min 39", "los", "F"),
+        ("surface --psr 4", "like_lanes_narrower_by_m", 3.65 - (3 + 0.25 * (86.891 / 95.345 - 0.9) / 0.06)),
+        ("pce-walker --overtakings-per-heavy 6 --overtakings-per-car 2", "pce", 3),
+        ("pce-speed --mixed-speed-kmh 75 --car-speed-kmh 76 --flow-vph 800 --heavy-share 10%", "pce", 2),
+        ("pce-huber --base-flow-vph 1800 --mixed-flow-vph 1500 --heavy-share 0.1", "pce", 3),
+        ("pce-sumner --base-flow-vph 1800 --mixed-flow-vph 1500 --heavy-share 0.2", "pce", 2),
+        ("pce-delay --extra-delay-s 132 --base-delay-s 99", "pce", 7 / 3),
+        ("fhv --heavy-share 0.25", "f_hv", 0.8),
+        ("base-delay --cycle-s 90 --green-s 45 --flow-vph 720 --saturation-flow-vph 1800", "uniform_s", 18.75),
+        ("base-delay --cycle-s 90 --green-s 45 --flow-vph 990 --saturation-flow-vph 1800", "uniform_s", 22.5),
         ("car-park-exit --spaces 200 --share 25% -w anywhere", "exit_vph", 100),
         ("car-park-exit --spaces 200", "exit_vph", 200),
         (
@@ -99,3 +114,12 @@ def test_the_table_shows_the_factors(capsys):
 def test_misuse(capsys, line, words):
     assert main(["calc", *line.split()]) == 2
     assert words in capsys.readouterr().err
+
+
+def test_the_warrants_that_need_no_counts(calc):
+    found = calc("warrants --school-crossing --signal-spacing-m 299 --right-angle-crashes")["warrants"]
+    assert [(row["name"], row["met"]) for row in found] == [
+        ("school_crossing", True),
+        ("platoons", False),
+        ("crashes", True),
+    ]

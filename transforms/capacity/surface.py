@@ -1,7 +1,10 @@
 """The pavement and rain factors (Behbahani and Abtahi)."""
 
+import numpy as np
+
 from roadstudy.schemas.fits import PUBLISHED_SPEED_LINE
 from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, positive, shares
+from roadstudy.transforms.handbook.tables import table
 
 
 def pavement_factor(*, psr: float) -> float:
@@ -10,6 +13,15 @@ def pavement_factor(*, psr: float) -> float:
         raise OutOfRange(f"psr is {psr:g}; the rating runs from 0 to 5.")
     intercept, slope = PUBLISHED_SPEED_LINE
     return (intercept + slope * psr) / (intercept + slope * 5)
+
+
+def lane_width_loss_m(pavement_factor: float) -> float | None:
+    """How much narrower lanes would cost a four-lane freeway as much (Zandi table 4-2). None beyond the table."""
+    rows = table("t4_02_freeway_width_clearance_factor").where(lanes_per_direction=2, obstruction_sides=2)
+    rows = rows.where(clearance_m=rows.axis("clearance_m")[-1])
+    widths = rows.axis("lane_width_m")
+    factors = [rows.where(lane_width_m=width).number() for width in widths]
+    return None if pavement_factor < factors[0] else widths[-1] - float(np.interp(pavement_factor, factors, widths))
 
 
 def rain_factor(*, rain_mmh: float) -> float:

@@ -7,12 +7,25 @@ from roadstudy.transforms.handbook.tables import table
 
 WALL_MARGIN_M = 0.45
 """People keep this far from a wall."""
+_FLOW = "max_flow_ped_min_m"
 
 
 def walkway_los(*, people_per_min: float, width_m: float, walls: int = 0, wall_margin_m: float = WALL_MARGIN_M) -> str:
     """By the flow per metre of effective width (table 7-2)."""
     not_negative(people_per_min=people_per_min)
-    return level_within(people_per_min / effective_width_m(width_m, walls, wall_margin_m), _flow_limits())
+    return level_within(people_per_min / effective_width_m(width_m, walls, wall_margin_m), _limits(_FLOW))
+
+
+def walkway_los_by_space(*, space_m2: float) -> str:
+    """By the area that each pedestrian has (table 7-2)."""
+    positive(space_m2=space_m2)
+    return level_within(1 / space_m2, [1 / least for least in _limits("min_space_m2_per_ped")])
+
+
+def walkway_los_by_speed(*, speed_m_per_min: float) -> str:
+    """By the mean walking speed (table 7-2)."""
+    positive(speed_m_per_min=speed_m_per_min)
+    return level_within(1 / speed_m_per_min, [1 / least for least in _limits("min_speed_m_min")])
 
 
 def walkway_width_m(
@@ -32,7 +45,7 @@ def walkway_width_m(
 def design_flow(los: str) -> float:
     """Midway between the level's limits, as in the worked example; for A, its limit."""
     one_of(LEVELS, los=los)
-    limits, at = _flow_limits(), LEVELS.index(los)
+    limits, at = _limits(_FLOW), LEVELS.index(los)
     return (limits[max(at - 1, 0)] + limits[at]) / 2
 
 
@@ -49,6 +62,6 @@ def _margins_m(walls: int, wall_margin_m: float) -> float:
     return walls * wall_margin_m
 
 
-def _flow_limits() -> list[float]:
-    rows = table("t7_2_walkway_los").where(quantity="max_flow_ped_min_m")
+def _limits(quantity: str) -> list[float]:
+    rows = table("t7_2_walkway_los").where(quantity=quantity)
     return [rows.where(los=level).number() for level in LEVELS]

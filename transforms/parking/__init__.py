@@ -6,5 +6,13 @@ from roadstudy.transforms.parking.formulas import (
     kerb_spaces,
     share_of_stays_seen,
 )
+from roadstudy.transforms.parking.layout import angled_spaces, car_park_spaces
 
-__all__ = ["corrected_duration_min", "exit_flow_needed_vph", "kerb_spaces", "share_of_stays_seen"]
+__all__ = [
+    "angled_spaces",
+    "car_park_spaces",
+    "corrected_duration_min",
+    "exit_flow_needed_vph",
+    "kerb_spaces",
+    "share_of_stays_seen",
+]

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from roadstudy.transforms.handbook.checks import OutOfRange, not_negative, positive
 
 HOURS_NEEDED = 8
+LEAST_SIGNAL_SPACING_M = 300
+"""Of warrant 5: signals this far apart keep the traffic of a main street in platoons."""
 
 
 @dataclass(frozen=True)

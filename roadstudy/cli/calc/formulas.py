@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from roadstudy.cli.calc import equivalents
 from roadstudy.cli.calc.options import Sections, add_flags, add_method, factor_rows, given, number_for
 from roadstudy.schemas.capacity import SEGMENTS
 from roadstudy.schemas.columns import Column
@@ -13,6 +14,7 @@ from roadstudy.schemas.design import LEVELS, amount, signed, size, whole, word
 from roadstudy.schemas.signals import SIGNAL_GROUPS
 from roadstudy.schemas.units import KM_PER_MILE, M_PER_FOOT
 from roadstudy.transforms import capacity, design, hcm2010, parking, signals
+from roadstudy.transforms.capacity.surface import lane_width_loss_m
 from roadstudy.transforms.design.walkways import design_flow, effective_width_m
 from roadstudy.transforms.handbook.checks import OutOfRange
 from roadstudy.transforms.handbook.inputs import Inputs, metric_twin
@@ -29,6 +31,15 @@ _COLUMNS = {
     for column in (
         *SIGNAL_GROUPS.columns,
         *SEGMENTS.columns,
+        *equivalents.COLUMNS,
+        size("space_m2", "Walkway area for each pedestrian", "m²"),
+        size("speed_m_per_min", "Mean walking speed", "m/min"),
+        size("angle_deg", "Between stall and kerb", "degrees"),
+        size("stall_length_m", "Length of a stall", "m"),
+        size("stall_width_m", "Width of a stall", "m"),
+        size("length_m", "Whole length", "m"),
+        whole("aisle_ways", "1 for one-way aisles of 6 m, 2 for two-way ones of 7.5 m", 1, 2),
+        size("aisle_m", "Width of an aisle, in place of those", "m"),
         amount("speed_kmh", "Speed before braking", "km/h"),
         amount("end_speed_kmh", "Speed at the end of the skid", "km/h"),
         amount("skid_m", "Length of the marks", "m"),
@@ -86,6 +97,10 @@ def _kerb_spaces(inputs: Inputs) -> Result:
     return {"spaces": int(inputs.bind(parking.kerb_spaces)())}
 
 
+def _angled_spaces(inputs: Inputs) -> Result:
+    return inputs.bind(parking.angled_spaces)()._asdict()
+
+
 def _graded_flow(function: Callable[..., float], inputs: Inputs) -> Result:
     flow = inputs.bind(function)()
     inputs.working.computed("grade_factor", grade_factor(inputs.get("grade_percent", 0)), "3% for each 1%")
@@ -99,6 +114,8 @@ def _surface(arguments: argparse.Namespace) -> Sections:
     pavement = capacity.pavement_factor(psr=inputs.get("psr", 5))
     rain = capacity.rain_factor(rain_mmh=inputs.get("rain_mmh", 0))
     result = {"pavement_factor": pavement, "rain_factor": rain}
+    if "psr" in inputs and (loss := lane_width_loss_m(pavement)) is not None:
+        result["like_lanes_narrower_by_m"] = loss
     if ideal := inputs.get("capacity_vph"):
         result["capacity_vph"] = today = ideal * pavement * rain
         result["resurfacing_gain_vph"] = capacity.resurfacing_gain_vph(capacity_vph=today, pavement_factor=pavement)
@@ -143,6 +160,11 @@ _FORMULAS: dict[str, tuple[str, Callable[..., Any], str | Callable[[Inputs], Res
     "walkway-width": ("the width that a walkway needs", design.walkway_width_m, _walkway_width),
     "kerb-spaces": ("parallel parking spaces along a kerb", parking.kerb_spaces, _kerb_spaces),
     "car-park-exit": ("the flow that a car park's exits must carry", parking.exit_flow_needed_vph, "exit_vph"),
+    "walkway-space": ("a walkway's level of service, by space", design.walkway_los_by_space, "los"),
+    "walkway-speed": ("a walkway's level of service, by speed", design.walkway_los_by_speed, "los"),
+    "angled-spaces": ("angled parking spaces along a kerb", parking.angled_spaces, _angled_spaces),
+    "car-park": ("the spaces that fit a rectangular car park", parking.car_park_spaces, "spaces"),
+    **equivalents.FORMULAS,
 }
 
 

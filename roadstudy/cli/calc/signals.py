@@ -37,17 +37,17 @@ def add_methods(methods: "Methods") -> None:
             meaning = f"{field.description}; default: {field.default}"
             parser.add_argument(flag(name), type=float, default=field.default, metavar="N", help=meaning)
 
-    parser = add_method(methods, "warrants", "the three volume warrants for a signal", _warrants)
+    parser = add_method(methods, "warrants", "the six warrants for a signal", _warrants)
     hourly = {
         "--major-vph": "the major road both ways",
         "--minor-vph": "the heavier minor approach",
         "--pedestrians-per-h": "the busier crossing of the major road",
     }
     for name, meaning in hourly.items():
-        needed = name == "--major-vph"
-        parser.add_argument(
-            name, nargs="+", type=_flow, default=(), required=needed, metavar="N", help=f"{meaning}, hour by hour"
-        )
+        parser.add_argument(name, nargs="+", type=_flow, default=(), metavar="N", help=f"{meaning}, hour by hour")
+    parser.add_argument("--school-crossing", action="store_true", help="many pupils cross here")
+    parser.add_argument("--signal-spacing-m", type=_flow, metavar="N", help="to the nearest signal on the main street")
+    parser.add_argument("--right-angle-crashes", action="store_true", help="its crash record is of these")
     add_flags(parser, SITE_FACTS[1:])
 
     parser = add_method(methods, "pcu", "passenger-car units at a signal, from vehicles by class", _pcu)
@@ -96,14 +96,24 @@ def _signal_rows(arguments: argparse.Namespace) -> list[dict[str, Any]]:
 
 def _warrants(arguments: argparse.Namespace) -> Sections:
     from roadstudy.transforms.signals import volume_warrants
+    from roadstudy.transforms.signals.warrants import LEAST_SIGNAL_SPACING_M
 
     hourly = {name: getattr(arguments, name) for name in ("major_vph", "minor_vph", "pedestrians_per_h")}
-    return {
-        "warrants": [
-            asdict(warrant) | {"met": warrant.met, "note": "Needs eight hours." if warrant.met is None else None}
-            for warrant in volume_warrants(**hourly, **given(arguments))
-        ]
-    }
+    by_volume = volume_warrants(**hourly, **given(arguments)) if any(hourly.values()) else []
+    rows = [
+        asdict(own) | {"met": own.met, "note": "Needs eight hours." if own.met is None else None} for own in by_volume
+    ]
+    judged = "By your judgement: the source sets no figure."
+    if arguments.school_crossing:
+        rows.append({"name": "school_crossing", "met": True, "note": judged})
+    if (spacing := arguments.signal_spacing_m) is not None:
+        note = f"Signals at least {LEAST_SIGNAL_SPACING_M} m apart, on a main street of many junctions."
+        rows.append({"name": "platoons", "met": spacing >= LEAST_SIGNAL_SPACING_M, "note": note})
+    if arguments.right_angle_crashes:
+        rows.append({"name": "crashes", "met": True, "note": judged})
+    if not rows:
+        raise UsageError("Give --major-vph with --minor-vph or --pedestrians-per-h, or the flag of another warrant.")
+    return {"warrants": rows}
 
 
 def _pcu(arguments: argparse.Namespace) -> Sections:

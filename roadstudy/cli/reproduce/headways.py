@@ -8,14 +8,33 @@ from roadstudy.cli.reproduce.figure import KHARRAZIAN, Figure, rounded
 from roadstudy.models import published_data
 from roadstudy.transforms import delay, pce
 
-# Table 4-6: with Nassiri's base delay, and with HCM's. The appendix lists no such events for the other surveys.
+# Table 4-6: with Nassiri's base delay, and with HCM's.
 _SITE_MEANS = {
     "kamyab_ebadi_over": ("2.70", "3.66"),
     "jomhouri_kooshesh_over_1": ("1.87", "2.41"),
-    "khayyam_sajjad_over": ("1.88", None),
+    "khayyam_sajjad_over": ("1.88", "2.35"),
     "shahed_emamieh_under": ("1.05", "1.14"),
     "daneshjoo_moallem_under": ("1.12", "1.12"),
-    "khayyam_sajjad_under": (None, "1.14"),
+    "khayyam_sajjad_under": ("1.13", "1.14"),
+    "jomhouri_kooshesh_over_2": ("1.78", "2.33"),
+    "jomhouri_kooshesh_under": ("1.14", "1.14"),
+}
+# Appendix tables 3 and 7, which the published events leave out: each observation's extra delay.
+_MORE_EVENTS_S = {
+    "jomhouri_kooshesh_over_2": (
+        *(92.70, 92.70, 99.58, 103.29, 111.32, 88.92, 113.01, 129.31, 82.06, 89.99),
+        *(87.41, 89.36, 86.31, 86.31, 88.32, 88.32, 84.73, 91.35, 84.55, 83.00),
+    ),
+    "jomhouri_kooshesh_under": (11, 11, 11, 9, 6, 6, 6, 13, 13, 6, 6, 10, 8, 8, 3, 3, 1, 1, 1, 1, 6, 1),
+}
+# Where the published events have no base delay: the appendix's, else table 4-4's.
+_BASE_DELAYS_S = {
+    ("khayyam_sajjad_over", "hcm"): 99,
+    ("khayyam_sajjad_under", "nassiri"): 64,
+    ("jomhouri_kooshesh_over_2", "nassiri"): 119,
+    ("jomhouri_kooshesh_over_2", "hcm"): 66,
+    ("jomhouri_kooshesh_under", "nassiri"): 43,
+    ("jomhouri_kooshesh_under", "hcm"): 44,
 }
 _BEHIND_A_BUS_S = (2.93, 2.39, 3.99, 2.73, 2.06, 2.32, 2.05, 1.98, 2.15, 1.88)
 _TABLE_2_1_BASE_S = (2.83, 2.61, 2.34, 2.01, *[1.96] * 6)
@@ -74,11 +93,11 @@ def _site_means() -> Iterator[Figure]:
     why = "the mean of the buses in the thesis's appendix is not the table's"
     for site, printed in _SITE_MEANS.items():
         own = events[events["site_id"] == site]
+        extra_s = _MORE_EVENTS_S.get(site) or np.repeat(own["extra_delay_s"], own["buses"])
         for method, value in zip(("nassiri", "hcm"), printed, strict=True):
-            if value:
-                each = pce.d_pce(extra_delay_s=own["extra_delay_s"], base_delay_s=own[f"base_delay_{method}_s"])
-                mean = float(np.average(each, weights=own["buses"]))
-                yield rounded(KHARRAZIAN, f"Table 4-6, {site}: mean D-PCE, {method} base delay", value, mean, why)
+            base_s = _BASE_DELAYS_S.get((site, method)) or own[f"base_delay_{method}_s"].iloc[0]
+            mean = float(np.mean(pce.d_pce(extra_delay_s=extra_s, base_delay_s=base_s)))
+            yield rounded(KHARRAZIAN, f"Table 4-6, {site}: mean D-PCE, {method} base delay", value, mean, why)
 
 
 def _simulated() -> Iterator[Figure]:

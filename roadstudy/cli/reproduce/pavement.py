@@ -9,6 +9,7 @@ from roadstudy.models import FitError, PsrSpeedModel, published_data
 from roadstudy.models.forms import form_named
 from roadstudy.models.forms.speed_density import SPEED_DENSITY
 from roadstudy.models.steps.pavement_capacity import capacity_per_density_kmh
+from roadstudy.transforms.capacity.surface import lane_width_loss_m, pavement_factor
 
 _TABLE_3 = {
     "linear": {"a": "26.16", "b": "13.80", "r": "0.86", "residual_se": "14.52"},
@@ -31,7 +32,15 @@ _PSRS = (5, 4, 3, 2, 1)
 _ORIGIN = "with the paper's unstated point (0, 0)"
 
 
+def _as_lane_width() -> Iterator[Figure]:
+    why = "read here from Zandi's metric table of width factors; the paper does not show how it read HCM's"
+    for psr, printed in ((4, "0.65"), (3, "1.0")):
+        loss = lane_width_loss_m(pavement_factor(psr=psr))
+        yield Figure(BEHBAHANI, f"Conclusion: PSR {psr} as narrower freeway lanes, m", printed, loss or "", why)
+
+
 def figures() -> Iterator[Figure]:
+    yield from _as_lane_width()
     sections = published_data("psr_speed_sections")
     esteghlal = sections[sections["road"] == "esteghlal"]
     for form, printed in _TABLE_3.items():
