@@ -13,6 +13,7 @@ from roadstudy.reports.content import Data, Figure, Page, Row, Subject, figure_o
 from roadstudy.reports.display import Display, isolated
 from roadstudy.reports.filenames import file_stem
 from roadstudy.reports.subjects import (
+    bus_comparison,
     changes,
     counts,
     floating_car,
@@ -135,8 +136,12 @@ SURVEYS = (
     segments.SEGMENTS,
     signals.SIGNALS,
 )
-SITE_PAGES = PageKind("sites", "site_id", (*SURVEYS, changes.CHANGES, sources.SOURCES), _site_titles)
-MODEL_PAGES = PageKind("models", "model || '-' || city", (models.FITS, model_factors.FACTORS), _model_titles)
+SITE_PAGES = PageKind(
+    "sites", "site_id", (*SURVEYS, bus_comparison.OF_SITE, changes.CHANGES, sources.SOURCES), _site_titles
+)
+MODEL_PAGES = PageKind(
+    "models", "model || '-' || city", (models.FITS, model_factors.FACTORS, bus_comparison.OF_MODEL), _model_titles
+)
 FACILITY_PAGES = PageKind("facilities", "coalesce(facility, '')", (segments.FACILITY,), _facility_titles)
 PANEL_PAGES = PageKind(
     "panels", "study", (pavement.PANELS,), lambda study, _: ("Ride panels", f"Study {isolated(study)}")

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from roadstudy.schemas.columns import NOTE, SITE_ID, Column, Table
+from roadstudy.schemas.columns import NOTE, SITE_ID, STUDY, Column, Table
 from roadstudy.schemas.sections import Section
 
 SITE_FACTS: tuple[Column, ...] = ()
@@ -247,6 +247,30 @@ PAVEMENT_CAPACITY = Table(
         _figure("capacity_high_vphpl", "With its upper end", "veh/h/lane"),
         _figure("capacity_per_density_kmh", "Capacity over jam (Greenshields) or critical density", "km/h"),
         _text("density_source", "The city whose speed-density fit was used, `all`, or `setting`"),
+        NOTE,
+    ),
+)
+
+BUS_PCE_COMPARISON = Table(
+    "bus_pce_comparison",
+    "A headway survey's bus PCE from the field, from a simulated run like it, and from the fitted delay form",
+    ("site_id", "study"),
+    (
+        SITE_ID,
+        STUDY,
+        _figure("green_ratio", "Effective green over cycle"),
+        _figure("volume_vph", "Of all lanes", "veh/h"),
+        Column("bus_percent", "float", "Buses in the survey", "%"),
+        _figure("field_pce", "The survey's D-PCE"),
+        Column("lower_bound", "bool", "That is only a lower bound", nullable=True),
+        _figure("simulated_pce", "Of the nearest run without a bus stop whose inputs are all within 5%"),
+        _figure("simulated_se", "Its standard error"),
+        _figure("modelled_pce", "By the city's delay form, else the pooled one"),
+        *(
+            _figure(f"f_hv_{name}", f"Heavy-vehicle factor by the {name} PCE")
+            for name in ("field", "simulated", "modelled")
+        ),
+        _figure("f_hv_hcm", "The same by HCM's fixed PCE of 2"),
         NOTE,
     ),
 )

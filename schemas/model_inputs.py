@@ -65,6 +65,9 @@ BUS_PCE_RUNS = Table(
             aka=("bus pce", "d-pce", "d_pce", "pcu", "ضریب همسنگ", "ضریب همسنگ سواری", "المكافئ"),
         ),
         *ORIGIN,
+        Column("pce_se", "float", "Standard error of the PCE over the run's seeds", nullable=True, minimum=0),
+        Column("simulator", "text", "The program and its version", nullable=True),
+        Column("bus_stop", "text", "Where buses stopped, and for how long", nullable=True),
     ),
 )  # fmt: skip
 

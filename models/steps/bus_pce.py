@@ -9,9 +9,10 @@ from roadstudy.models.forms.bus_pce import BUS_PCE, DELAY, LINEAR2, LINEAR3, at_
 from roadstudy.models.results.cities import CityFits, Plan, fit_cities
 from roadstudy.models.results.prediction import grid, pce_lookup
 from roadstudy.models.results.tables import fit_tables, stacked
+from roadstudy.models.steps.bus_comparison import comparison
 from roadstudy.models.steps.bus_surveys import measured_delay_form
 from roadstudy.models.steps.facts import with_facts
-from roadstudy.schemas.fits import BUS_PCE_LOOKUP, BusPceSettings
+from roadstudy.schemas.fits import BUS_PCE_COMPARISON, BUS_PCE_LOOKUP, BusPceSettings
 from roadstudy.schemas.headways import D_PCE, MOLINA
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL
@@ -32,7 +33,8 @@ def fit_bus_pce(
     options, level = settings.models.bus_pce, settings.models.confidence
     sites = sites.astype({"lanes": float})
     surveys = _from_surveys(pce_estimates, saturation_flow, sites)
-    parts = [part[_COLUMNS] for part in (_from_grid(bus_pce_runs, sites, options), surveys) if len(part)]
+    runs = _from_grid(bus_pce_runs, sites, options)
+    parts = [part[_COLUMNS] for part in (runs, surveys) if len(part)]
     if not parts:
         return {}
     observations = pd.concat(parts, ignore_index=True)
@@ -45,7 +47,9 @@ def fit_bus_pce(
         for outcome in city.outcomes
         if outcome.curve and outcome.form in (DELAY, LINEAR3)
     ]
-    return fit_tables(plan, cities, hashes.values(), level) | stacked({BUS_PCE_LOOKUP.name: lookups})
+    compared = [comparison(surveys, runs, cities)] if surveys["bus_percent"].notna().any() else []
+    more = stacked({BUS_PCE_LOOKUP.name: lookups, BUS_PCE_COMPARISON.name: compared})
+    return fit_tables(plan, cities, hashes.values(), level) | more
 
 
 def _from_grid(runs: pd.DataFrame, sites: pd.DataFrame, options: BusPceSettings) -> pd.DataFrame:
@@ -56,7 +60,12 @@ def _from_grid(runs: pd.DataFrame, sites: pd.DataFrame, options: BusPceSettings)
     no_lanes, no_cycle = runs["lanes"].isna(), runs["cycle_s"].isna()
     for lacking, assumed in ((no_lanes, lanes), (no_cycle, cycle), (no_lanes & no_cycle, f"{lanes} and {cycle}")):
         notes[lacking] = f"runs are taken to have {assumed} (see the settings of models.bus_pce)"
-    return runs.fillna(defaults).assign(observed=runs["pce"], basis=GRID, note=notes)
+    # A stop makes a bus another thing, so each city is fitted on one sort of run: without a stop, if it has any.
+    stop = runs["bus_stop"].fillna("")
+    other = stop != stop.groupby(runs["city"].fillna("")).transform("min")
+    notes[stop != ""] = "runs have a bus stop " + stop
+    notes[other] = "runs with another bus stop are left out: give them a city of their own"
+    return runs.fillna(defaults).assign(observed=runs["pce"].mask(other), basis=GRID, note=notes)
 
 
 def _from_surveys(estimates: pd.DataFrame, discharge: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:

@@ -78,7 +78,7 @@ STEPS = (
         "bus_pce",
         compute="models.steps.bus_pce:fit_bus_pce",
         inputs=(BUS_PCE_RUNS, PCE_ESTIMATES),
-        outputs=(*fits.FIT_TABLES, fits.BUS_PCE_LOOKUP),
+        outputs=(*fits.FIT_TABLES, fits.BUS_PCE_LOOKUP, fits.BUS_PCE_COMPARISON),
         lookups=(SATURATION_FLOW, hashes_of(BUS_PCE_RUNS), hashes_of(HEADWAYS)),
         site_facts=(*_PLACE, "lanes", "cycle_s"),
         settings=("models",),

@@ -33,6 +33,7 @@ _COMMANDS = {
     "export": "write counts as FHWA TMG records, or turning volumes as UTDF",
     "reproduce": "recompute the published figures of the sources",
     "predict": "apply a fitted or published model",
+    "simulate": "run a grid of signals with and without buses in SUMO",
     "calc": "capacity, signal and other design calculations, without a workspace",
     "serve": "run the flow on a schedule, on a Prefect server",
 }
