@@ -10,7 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from itertools import pairwise
+from itertools import islice, pairwise
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -58,9 +58,13 @@ def run(root: Path) -> tuple[float, float]:
     return once("-m", "roadstudy", "run", "--direct", "-w", root)
 
 
-def first_run(root: Path) -> tuple[float, float]:
+def forget(root: Path) -> None:
     for made in ("lake", ".roadstudy"):
         shutil.rmtree(root / made, ignore_errors=True)
+
+
+def first_run(root: Path) -> tuple[float, float]:
+    forget(root)
     return run(root)
 
 
@@ -140,11 +144,23 @@ def new_day(root: Path, repeats: int) -> None:
 
 
 def huge(root: Path, repeats: int) -> None:
-    rows = generate("write_months", root / "raw" / "counts", "2023-01", 12, 10 * DETECTORS, one_file=True)
+    """The year up to its last two days, and then the dearest night."""
+    edges = [*(f"2023-{month:02d}-01" for month in range(1, 13)), "2023-12-30"]
+    rows = generate("write_counts", root / "raw" / "counts" / "all.csv", edges, 10 * DETECTORS)
     against_a_year(f"3,000 detectors, one file, {rows:,} rows", root)
-    generate("write_counts", root / "raw" / "counts" / "january.csv", ["2024-01-01", "2024-01-30"], 10 * DETECTORS)
-    run(root)
-    report("3,000 detectors: 2024-01-30", lambda: night(root, "2024-01-30", 10 * DETECTORS), repeats)
+    report("3,000 detectors: 2023-12-30", lambda: night(root, "2023-12-30", 10 * DETECTORS), repeats)
+
+
+def default_run(root: Path, repeats: int) -> None:
+    """What Prefect adds to a tiny upload, in a new workspace and in one that has run before."""
+    generate("write_counts", root / "raw" / "counts" / "a.csv", ["2023-01-01 00:00", "2023-01-01 00:30"], 1)
+    rounds = []
+    for _ in range(repeats):
+        direct = first_run(root)
+        forget(root)
+        rounds.append((direct, *(once("-m", "roadstudy", "run", "--full", "-w", root) for _ in range(2))))
+    for name, measured in zip(("--direct", "Prefect, first", "Prefect, later"), zip(*rounds, strict=True), strict=True):
+        show(name, measured)
 
 
 def nights(root: Path, repeats: int) -> None:
@@ -160,12 +176,25 @@ def nights(root: Path, repeats: int) -> None:
     print(f"| after 365 nightly runs: {files[0]} files in counts/, {files[1]} in the lake | | | |")
 
 
+def one_more_sheet(root: Path, folder: Path) -> tuple[float, float]:
+    """The first site's rows, as those of a new site."""
+    sheets = sorted(folder.iterdir(), key=lambda sheet: sheet.stat().st_size)
+    with sheets[-1].open() as lines:
+        header, *rows = islice(lines, 4001)
+    path = folder / f"more{len(sheets)}.csv"
+    path.write_text(header + "".join(path.stem + row for row in rows))
+    generate("backdate", path)
+    return run(root)
+
+
 def growth(kind: str, writer: str, noun: str, size: int) -> Callable[[Path, int], None]:
     def scenario(root: Path, repeats: int) -> None:
         for number in (size // 4, size):
             shutil.rmtree(root / "raw")
             generate(writer, root / "raw" / kind, number)
             report(f"{number:,} {noun}", lambda: first_run(root), 1)
+        if kind != "counts":
+            report("one more sheet", lambda: one_more_sheet(root, root / "raw" / kind), repeats)
 
     return scenario
 
@@ -175,6 +204,7 @@ SCENARIOS = {
     "decade": decade,
     "new-day": new_day,
     "huge": huge,
+    "default-run": default_run,
     "workbooks": growth("counts", "write_workbooks", "small workbooks", 5000),
     "plates": growth("parking", "write_plates", "plate sightings", 1_000_000),
     "headways": growth("headways", "write_headways", "headways", 1_000_000),

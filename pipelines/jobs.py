@@ -17,8 +17,6 @@ _MOST_WORKERS = 4
 
 Progress = Callable[[str, int, int], None]
 """Called with the stage, the jobs done and their number."""
-PLANNING = "planning"
-"""The first stage of a run that found a change. The libraries are not loaded yet."""
 
 
 class Job(Protocol[T_co]):

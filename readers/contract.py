@@ -4,6 +4,7 @@ A reader is a function `(Upload) -> Iterator[Reading]`. It yields one reading, o
 raises `UnreadableUpload` to refuse the whole file, which also discards the readings that it has yielded.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -45,7 +46,7 @@ class Account:
 
     recipe: DraftedRecipe
     matched: SavedRecipe | None = None
-    how: dict[str, str] = field(default_factory=dict)
+    how: Mapping[str, str] = field(default_factory=dict)
     """What no recipe had to say: the encoding, the header's line, a site from the title."""
     unused: list[str] = field(default_factory=list)
     proof: dict[str, str] = field(default_factory=dict)

@@ -81,3 +81,11 @@ def hashes_of(table: Table) -> Table:
         (),
         (SITE_ID.optional(), _PATH, Column("sha256", "text", "Hash of the version whose rows are in the table")),
     )
+
+
+SITE_MARKS = Table(
+    "_site_marks",
+    "What a step last computed a site from. Each step has a file of its own",
+    ("site_id",),
+    (SITE_ID, Column("mark", "text", "Digest of the method and of the site's inputs")),
+)

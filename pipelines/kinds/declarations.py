@@ -69,7 +69,7 @@ class Step:
     Its result for a period must not depend on which others came with it. Tables not stored by period come whole.
     """
     by_site: bool = False
-    """Its result for a site depends on that site alone, so a large period may come a few sites at a time."""
+    """Its result for a site depends on that site alone, so it may get a few sites at a time, or just the changed."""
     preceding: tuple[Table, ...] = ()
     """Read for the period before each of those computed, and passed as `preceding_<table>`."""
     following: tuple[Table, ...] = ()

@@ -3,14 +3,14 @@
 import importlib
 import pkgutil
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from graphlib import TopologicalSorter
 
 from roadstudy.pipelines import kinds as kinds_package
 from roadstudy.pipelines.kinds.declarations import Kind, Step
 from roadstudy.schemas.columns import Table
-from roadstudy.schemas.ledger import QUARANTINE, UPLOADS, aside_of, hashes_of
+from roadstudy.schemas.ledger import QUARANTINE, SITE_MARKS, UPLOADS, aside_of, hashes_of
 
 _BY_KEY = "transforms.reconcile:by_key"
 
@@ -49,6 +49,14 @@ def tables_read(step: Step) -> tuple[Table, ...]:
     return (*step.inputs, *step.lookups, *step.preceding, *step.following)
 
 
+def _with_site_marks(step: Step, observations: dict[str, Table]) -> Step:
+    """A survey that is not stored by period is redone for the sites that changed."""
+    of_a_survey = any(table.name in observations for table in step.inputs)
+    if step.by_site and step.grain == "all" and of_a_survey:
+        return replace(step, outputs=(*step.outputs, SITE_MARKS))
+    return step
+
+
 @cache
 def registry() -> Registry:
     kinds: list[Kind] = []
@@ -58,6 +66,7 @@ def registry() -> Registry:
         kinds.extend([module.KIND] if hasattr(module, "KIND") else getattr(module, "KINDS", ()))
         steps.extend(getattr(module, "STEPS", ()))
     observations = {table.name: table for kind in kinds for table in kind.observations}
+    steps = [_with_site_marks(step, observations) for step in steps]
     companions = [make(table) for table in observations.values() for make in (aside_of, hashes_of)]
     tables = [UPLOADS, QUARANTINE, *observations.values(), *companions, *(t for step in steps for t in step.outputs)]
     return Registry({k.name: k for k in kinds}, {s.name: s for s in steps}, observations, {t.name: t for t in tables})

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from roadstudy.pipelines.kinds.declarations import Step
 from roadstudy.pipelines.planning.plan import shape_of
 from roadstudy.schemas.columns import Table
+from roadstudy.schemas.ledger import SITE_MARKS
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.vocabulary import ALL
 from roadstudy.store.files import digest
@@ -53,12 +54,20 @@ class StepState:
     def rows(self, period: str) -> int:
         return sum(part.rows for argument in arguments_of(self.step) for part in self.parts(argument, period))
 
+    def method(self, settings: Settings) -> str:
+        shapes = [shape_of(table, settings) for table in self.step.outputs]
+        return digest(self.step.version, shapes, settings.model_dump(include=set(self.step.settings)))
+
+    def reusable(self) -> list[Part]:
+        """Results from which those of unchanged sites can be kept. `--full`, damage and a failure leave none."""
+        whole = SITE_MARKS in self.step.outputs and self._manifest.fingerprints.get(self.step.name, {}).get(ALL)
+        return self.outputs({ALL}) if whole else []
+
     def stale(self, settings: Settings, site_facts: str) -> dict[str, str]:
         """The new fingerprint of each period to compute. `site_facts` is a digest of those that the step uses."""
         step = self.step
         arguments = [argument for argument in arguments_of(step) if argument.table not in step.unwatched]
-        shapes = [shape_of(table, settings) for table in step.outputs]
-        method = digest(step.version, shapes, settings.model_dump(include=set(step.settings)), site_facts)
+        method = digest(self.method(settings), site_facts)
         current = {
             period: digest(method, [[part.sha256 for part in self.parts(argument, period)] for argument in arguments])
             for period in self.periods

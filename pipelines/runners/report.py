@@ -3,7 +3,6 @@
 import contextlib
 import json
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,23 +13,24 @@ from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.inspection.query import connect
 from roadstudy.pipelines.inspection.status import silent_stations
 from roadstudy.pipelines.inspection.trace import add_site_uploads
-from roadstudy.pipelines.jobs import Progress
+from roadstudy.pipelines.jobs import Progress, Threads, ahead, batches
+from roadstudy.pipelines.processes import InProcess
 from roadstudy.pipelines.runners import history
+from roadstudy.pipelines.runners.report_pages import PagesJob, files_of, write_if_changed
 from roadstudy.reports import pages
 from roadstudy.reports.display import Display
-from roadstudy.reports.html import render
 from roadstudy.reports.index import GEOJSON, Operations, index_html
 from roadstudy.reports.site_list import geojson, site_list
-from roadstudy.reports.workbook import workbook
 from roadstudy.schemas.errors import RoadstudyError
 from roadstudy.schemas.settings import load_settings
 from roadstudy.schemas.version import VERSION
 from roadstudy.store.files import digest, file_hash, write_json
 
 _STATE = ".pages.json"
-_SUFFIXES = (".html", ".xlsx")
 _STEM = re.compile(r"[a-z]+/[\w~-]+")
 _PAGES_AT_ONCE = 100
+_PAGES_OF_A_JOB = 5
+_MANY_PAGES = 40
 _RUNS_SEARCHED = 2000
 
 
@@ -52,8 +52,8 @@ def refresh_report(folders: Folders, *, full: bool = False, progress: Progress |
             runs = history.recent_runs(folders, _RUNS_SEARCHED)
             silent = silent_stations(connection, display.settings.nightly.silent_after_days)
             operations, sites = Operations(folders.root.name, runs, silent, refreshed.failures), site_list(connection)
-            _write(folders.reports / GEOJSON, geojson(sites))
-            _write(folders.reports / "index.html", index_html(connection, sites, operations, display))
+            write_if_changed(folders.reports / GEOJSON, geojson(sites))
+            write_if_changed(folders.reports / "index.html", index_html(connection, sites, operations, display))
         except duckdb.Error as error:
             raise RoadstudyError(
                 f"the tables cannot be read. {error}\n`roadstudy run` brings them up to date."
@@ -99,30 +99,22 @@ class _Refresh:
         # Recorded first, so that after a crash no page passes for current and none is forgotten.
         self._known.update({stems[key]: "" for key in stale})
         self._save("")
-        for key, data in self._fetched(kind, stale):
-            try:
-                self._write_page(kind, key, data)
-            except Exception as error:
-                self._result.failures.append(f"{stems[key]}: {type(error).__name__}: {error}")
-            else:
-                self._known[stems[key]] = marks[key]
-                self._result.written += 1
-
-    def _fetched(self, kind: pages.PageKind, keys: list[str]) -> Iterator[tuple[str, pages.PageData]]:
-        for start in range(0, len(keys), _PAGES_AT_ONCE):
-            batch = kind.fetch(self._connection, keys[start : start + _PAGES_AT_ONCE])
-            for done, item in enumerate(batch.items(), start + 1):
-                yield item
+        done = 0
+        for fetched in ahead(kind.fetch(self._connection, keys) for keys in batches(stale, _one, _PAGES_AT_ONCE)):
+            groups = batches(fetched.items(), _one, _PAGES_OF_A_JOB)
+            jobs = [PagesJob(self._folders.reports, kind, dict(group), self._display.settings) for group in groups]
+            many = len(stale) >= _MANY_PAGES
+            outcomes = Threads().map("", [InProcess(job) for job in jobs]) if many else (job() for job in jobs)
+            for job, failures in zip(jobs, outcomes, strict=True):
+                self._known.update({stems[key]: marks[key] for key in job.pages if key not in failures})
+                self._result.failures += [f"{stems[key]}: {failure}" for key, failure in failures.items()]
+                self._result.written += len(job.pages) - len(failures)
+                done += len(job.pages)
                 if self._progress:
-                    self._progress(f"Writing {kind.folder}", done, len(keys))
-
-    def _write_page(self, kind: pages.PageKind, key: str, data: pages.PageData) -> None:
-        page, (html, xlsx) = kind.page(key, data, self._display), self._files(kind.stem(key))
-        _write(html, render(page, self._display, "../index.html", ("Workbook", xlsx.name), "the workbook has all"))
-        _write(xlsx, workbook(page, self._display))
+                    self._progress(f"Writing {kind.folder}", done, len(stale))
 
     def _files(self, stem: str) -> list[Path]:
-        return [self._folders.reports / f"{stem}{suffix}" for suffix in _SUFFIXES]
+        return files_of(self._folders.reports, stem)
 
     def _is_there(self, stem: str) -> bool:
         return all(path.is_file() for path in self._files(stem))
@@ -139,14 +131,5 @@ def _recall(path: Path) -> tuple[str, dict[str, str]]:
     return "", {}
 
 
-def _write(path: Path, content: bytes) -> None:
-    """By a rename, so that a reader never sees half a page; and not at all if nothing changed."""
-    if path.is_file() and path.read_bytes() == content:
-        return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    pending = path.with_name(f".{path.name}.pending")
-    try:
-        pending.write_bytes(content)
-        pending.replace(path)
-    finally:
-        pending.unlink(missing_ok=True)
+def _one(item: object) -> int:
+    return 1

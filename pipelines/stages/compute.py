@@ -12,22 +12,39 @@ from roadstudy.pipelines.kinds.declarations import Step, resolve
 from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.pipelines.planning.staleness import Argument, arguments_of
 from roadstudy.pipelines.stages import merge
+from roadstudy.pipelines.stages.site_marks import marks_of, unchanged_sites, without_sites
 from roadstudy.pipelines.stages.staged_files import StagedFiles
-from roadstudy.schemas.frames import complete
+from roadstudy.schemas.columns import Table
+from roadstudy.schemas.frames import complete, conform, stack
+from roadstudy.schemas.ledger import SITE_MARKS
 from roadstudy.schemas.settings import Settings
 from roadstudy.schemas.sites import SITES
 from roadstudy.store.manifest import Part
 from roadstudy.store.parquet import read_parts, site_rows
 from roadstudy.store.periods import widen
+from roadstudy.store.spool import unspool
 
 Reader = Callable[..., pd.DataFrame]
 """Gives a step one of its frames, and keeps it. Given a list of sites, it gives at least their rows."""
+TableFiles = tuple[tuple[str, Path], ...]
 
 
 @dataclass
 class Computed:
     parts: Mapping[Part, Path] = field(default_factory=dict)
     failure: str = ""
+    spooled: TableFiles = ()
+    """What a share of a job gives in place of parts."""
+
+
+def or_failure(label: str, compute: Callable[[], Computed]) -> Computed:
+    """A fault in one step costs its own results, so that one odd survey cannot stop every night's run."""
+    try:
+        return compute()
+    except (OSError, MemoryError):
+        raise
+    except Exception as error:
+        return Computed(failure=f"{label}: {type(error).__name__}: {str(error)[:400]}")
 
 
 @dataclass(frozen=True)
@@ -40,35 +57,67 @@ class ComputeJob:
     site_files: tuple[Path, ...]
     settings: Settings
     staging: Path
+    method: str = ""
+    """Digest of the step's version, settings and tables."""
+    earlier: TableFiles = ()
+    """Its stored results, if those of unchanged sites may be kept."""
+    shared: TableFiles | None = None
+    """Its checked results, if other jobs have computed them."""
 
     @property
     def label(self) -> str:
         return f"{self.step} {' to '.join(dict.fromkeys([self.periods[0], self.periods[-1]]))}"
 
     def __call__(self) -> Computed:
-        """A fault in one step costs its own results, so that one odd survey cannot stop every night's run."""
-        try:
-            return Computed(self._compute(registry().steps[self.step]))
-        except (OSError, MemoryError):
-            raise
-        except Exception as error:
-            return Computed(failure=f"{self.label}: {type(error).__name__}: {str(error)[:400]}")
+        return or_failure(self.label, self._write)
 
-    def _compute(self, step: Step) -> Mapping[Part, Path]:
-        tables = {table.name: table for table in step.outputs}
+    def _write(self) -> Computed:
+        step = registry().steps[self.step]
         with StagedFiles(self.staging, step.name, self.settings.calendar) as outputs:
-            for sites in self._site_ranges(step):
-                results = call_step(step, self._readers(step, sites), self.settings)
-                while results:
-                    name, frame = results.popitem()
-                    outputs.add(tables[name], frame)
+            if self.shared is None:
+                for sites in self.site_ranges():
+                    for table, frame in self.results(sites):
+                        outputs.add(table, frame)
+            for name, path in self.shared or ():
+                outputs.add(registry().tables[name], unspool(path), check=False)
             parts = outputs.close()
         strays = [part.file for part in parts if widen(part.period, step.grain) not in self.periods]
         if strays:
             raise ValueError(f"rows outside the periods computed: {strays[:3]}")
-        return parts
+        return Computed(parts)
 
-    def _site_ranges(self, step: Step) -> Iterator[list[str] | None]:
+    def results(self, sites: list[str] | None) -> Iterator[tuple[Table, pd.DataFrame]]:
+        step = registry().steps[self.step]
+        tables, readers = {table.name: table for table in step.outputs}, self._readers(step, sites)
+        if SITE_MARKS in step.outputs:
+            results = self._for_changed_sites(step, {keyword: read() for keyword, read in readers.items()})
+        else:
+            results = call_step(step, readers, self.settings)
+        del readers
+        while results:
+            name, frame = results.popitem()
+            yield tables[name], frame
+
+    def _for_changed_sites(self, step: Step, frames: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+        """With the stored results of the other sites."""
+        inputs = [argument.keyword for argument in arguments_of(step) if argument.table in step.inputs]
+        others = [frame for keyword, frame in frames.items() if keyword not in inputs]
+        marks = marks_of(self.method, [frames[keyword] for keyword in inputs], others)
+        unchanged = unchanged_sites(marks, self._stored(SITE_MARKS))
+        if not unchanged:
+            return call_step(step, readers_of(frames), self.settings) | {SITE_MARKS.name: marks}
+        results = {table.name: self._stored(table, unchanged) for table in step.outputs}
+        if len(unchanged) < len(marks):
+            changed = {keyword: without_sites(frame, unchanged) for keyword, frame in frames.items()}
+            for name, frame in call_step(step, readers_of(changed), self.settings).items():
+                results[name] = stack([results[name], conform(frame, registry().tables[name])])
+        return results | {SITE_MARKS.name: marks}
+
+    def _stored(self, table: Table, sites: list[str] | None = None) -> pd.DataFrame:
+        return read_parts([path for name, path in self.earlier if name == table.name], table, sites=sites)
+
+    def site_ranges(self) -> Iterator[list[str] | None]:
+        step = registry().steps[self.step]
         if not step.by_site or self.rows <= merge.BATCH_ROWS:
             yield None
             return

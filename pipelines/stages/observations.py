@@ -7,10 +7,11 @@ from dataclasses import replace
 import pandas as pd
 
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.jobs import Executor, batches
+from roadstudy.pipelines.jobs import Executor, Job, batches
 from roadstudy.pipelines.kinds.registry import registry
 from roadstudy.pipelines.planning.plan import READ, Plan, PlannedRead, conflicts_in
 from roadstudy.pipelines.planning.revision import Revision
+from roadstudy.pipelines.processes import InProcess
 from roadstudy.pipelines.stages.corrections import corrections
 from roadstudy.pipelines.stages.merge import BATCH_ROWS, MergeJob, Origin, PeriodFiles, rows_as_read
 from roadstudy.pipelines.stages.read import FinishedRead, ReadJob, Spooled
@@ -25,6 +26,7 @@ from roadstudy.store.spool import spool, unspool
 _BATCH_BYTES = 8_000_000
 # What opening a file costs, as the bytes that could be read in that time.
 _BYTES_PER_FILE = 80_000
+_MANY_FILES = 200
 
 
 class ObservationStages:
@@ -54,7 +56,10 @@ class ObservationStages:
             return read.size + _BYTES_PER_FILE
 
         groups = batches(self._plan.reads, weight, _BATCH_BYTES)
-        jobs = [ReadJob(self._folders, self._settings, tuple(group)) for group in groups]
+        jobs: list[Job[tuple[list[FinishedRead], list[Spooled]]]] = []
+        for group in groups:
+            job = ReadJob(self._folders, self._settings, tuple(group))
+            jobs.append(InProcess(job) if len(group) > 1 and len(self._plan.reads) >= _MANY_FILES else job)
         for reads, spooled in executor.map("read uploads", jobs):
             self.reads += reads
             for read in reads:

@@ -1,6 +1,7 @@
 """Bringing the result tables of the revision up to date, a wave of steps at a time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from roadstudy.pipelines.jobs import Executor, batches
@@ -30,12 +31,14 @@ class ResultStage:
         return any(state.gone() or self._stale(state) for state in states)
 
     def run(self, executor: Executor) -> None:
+        from roadstudy.pipelines.stages.shares import compute_all
+
         self._drop_retired_steps()
         for wave in registry().waves():
             work = [job for step in wave for job in self._jobs(step)]
             work.sort(key=lambda item: -item[0].rows)
             jobs = [job for job, _, _ in work]
-            for (job, state, stale), computed in zip(work, executor.map("compute results", jobs), strict=True):
+            for (job, state, stale), computed in zip(work, compute_all(jobs, executor), strict=True):
                 if computed.failure:
                     self.failures.append(computed.failure)
                     self._give_up(state, set(job.periods))
@@ -68,6 +71,7 @@ class ResultStage:
             self._give_up(state, blocked)
         stale = {period: mark for period, mark in self._stale(state).items() if period not in blocked}
         site_files = self._revision.paths(self._manifest.parts_of(SITES.name))
+        earlier = tuple((part.table, self._revision.path(part)) for part in state.reusable())
         for periods in batches(stale, state.rows, BATCH_ROWS):
             files = {
                 argument.keyword: self._revision.paths(
@@ -76,7 +80,8 @@ class ResultStage:
                 for argument in arguments_of(step)
             }
             rows, staging = sum(map(state.rows, periods)), self._revision.lake.staging
-            yield ComputeJob(step.name, tuple(periods), rows, files, site_files, self._settings, staging), state, stale
+            job = ComputeJob(step.name, tuple(periods), rows, files, site_files, self._settings, staging)
+            yield replace(job, method=state.method(self._settings), earlier=earlier), state, stale
 
     def _stale(self, state: StepState) -> dict[str, str]:
         return state.stale(self._settings, self._facts_digest(state.step)) if state.periods else {}

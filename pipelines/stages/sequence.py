@@ -23,7 +23,7 @@ _EMPTY = "empty"
 
 class Stages:
     def __init__(self, folders: Folders, request: Request, now: snapshot.Snapshot, seen: snapshot.Snapshot) -> None:
-        self._folders, self._now, self._seen = folders, now, seen
+        self._folders, self.now, self._seen = folders, now, seen
         self._settings = load_settings(folders.root)
         self._revision = Revision(folders.lake, folders.lake.manifest())
         folders.make_key()
@@ -121,7 +121,7 @@ class Stages:
         manifest.shapes = {name: shape_of(table, self._settings) for name, table in registry().tables.items()}
 
     def _finish(self) -> None:
-        after = self._now
+        after = self.now
         try:
             self._renew_catalog(after)
         except PermissionError:

@@ -1,7 +1,7 @@
 """Keeping plates out of all that a reader says, since a sheet of plates may be given to the reader of any kind."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -87,11 +87,27 @@ class _MaskedRecipe(DraftedRecipe):
         return self.mask(super().toml(for_other_files))
 
 
+class _MaskedTexts(Mapping[str, str]):
+    """Masked when asked for: a run never asks, and masking may open the file again."""
+
+    def __init__(self, texts: Mapping[str, str], plates: _Plates) -> None:
+        self._texts, self._plates = texts, plates
+
+    def __getitem__(self, name: str) -> str:
+        return self._plates.mask_cell(self._plates.mask(self._texts[name]))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._texts)
+
+    def __len__(self) -> int:
+        return len(self._texts)
+
+
 def _masked_account(account: Account, plates: _Plates) -> Account:
     return replace(
         account,
         recipe=_MaskedRecipe(**vars(account.recipe), mask=plates.mask),
-        how={name: plates.mask_cell(plates.mask(text)) for name, text in account.how.items()},
+        how=_MaskedTexts(account.how, plates),
         unused=[plates.mask(text) for text in account.unused],
         proof={check: plates.mask(text) for check, text in account.proof.items()},
     )

@@ -67,8 +67,8 @@ def group_sum(ids: Array, values: Array) -> Array:
 
 def group_numbers(*columns: Any) -> NDArray[np.int64]:
     """A number for each combination of values, in order of first appearance."""
-    frame = pd.DataFrame({index: pd.factorize(column)[0] for index, column in enumerate(columns)})
-    return np.asarray(frame.groupby(list(frame.columns), sort=False).ngroup(), np.int64)
+    codes = [(pd.factorize(column)[0] + 1).astype(np.int32) for column in columns]
+    return np.asarray(pd.factorize(group_ids(len(codes[0]), *codes))[0], np.int64)
 
 
 def first_places(ids: Array, count: int) -> Array:

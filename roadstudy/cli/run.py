@@ -3,12 +3,7 @@
 import argparse
 
 from roadstudy.cli.progress import shown_progress
-from roadstudy.cli.tuning import reserve_memory
-from roadstudy.pipelines.jobs import PLANNING
 from roadstudy.workspace import Workspace
-
-_UNPACKED = 25
-"""Memory that a night takes for each byte of a year's stored counts."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,13 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     workspace = Workspace(arguments.workspace)
-    with shown_progress() as show:
-
-        def progress(stage: str, done: int, total: int) -> None:
-            if stage == PLANNING and arguments.direct:
-                reserve_memory(_UNPACKED * sum(file.stat().st_size for file in workspace.path.glob("lake/counts/*")))
-            show(stage, done, total)
-
+    with shown_progress() as progress:
         result = workspace.run(
             direct=arguments.direct, full=arguments.full, dask=arguments.dask, wait_s=arguments.wait, progress=progress
         )

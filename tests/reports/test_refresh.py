@@ -6,7 +6,7 @@ import pytest
 
 from roadstudy.cli import main
 from roadstudy.pipelines.folders import Folders
-from roadstudy.pipelines.runners import report
+from roadstudy.pipelines.runners import report, report_pages
 from roadstudy.schemas.errors import RoadstudyError
 
 
@@ -21,8 +21,10 @@ def files(folder):
 @pytest.fixture
 def drawn(monkeypatch):
     """The titles of the pages drawn since it was last cleared."""
-    titles, real = [], report.workbook
-    monkeypatch.setattr(report, "workbook", lambda page, display: titles.append(page.title) or real(page, display))
+    titles, real = [], report_pages.workbook
+    monkeypatch.setattr(
+        report_pages, "workbook", lambda page, display: titles.append(page.title) or real(page, display)
+    )
     return titles
 
 

@@ -2,15 +2,18 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from roadstudy.pipelines.folders import Folders
 from roadstudy.pipelines.jobs import Progress
 from roadstudy.pipelines.run_result import Request, RunResult
 from roadstudy.pipelines.runners.failures import failures_reported
 from roadstudy.pipelines.runners.lock import exclusive
-from roadstudy.pipelines.runners.run import run_if_idle
+from roadstudy.pipelines.runners.run import plan_or_finish
 from roadstudy.schemas.errors import RoadstudyError, UsageError
+
+if TYPE_CHECKING:
+    from roadstudy.pipelines.stages.sequence import Stages
 
 
 def run_on_prefect(folders: Folders, request: Request, dask: str | None, progress: Progress | None) -> RunResult:
@@ -18,7 +21,8 @@ def run_on_prefect(folders: Folders, request: Request, dask: str | None, progres
     with failures_reported(folders):
         folders.require_workspace()
         with exclusive(folders, request.wait_s):
-            return run_if_idle(folders, request) or _run_flow(folders, request, dask, progress)
+            planned = plan_or_finish(folders, request)
+            return planned if isinstance(planned, RunResult) else _run_flow(folders, request, planned, dask, progress)
 
 
 @contextlib.contextmanager
@@ -43,22 +47,25 @@ def prefect_api(folders: Folders, *, lasting: bool = False, port: int = 0) -> It
         yield url
 
 
-def _run_flow(folders: Folders, request: Request, dask: str | None, progress: Progress | None) -> RunResult:
+def _run_flow(
+    folders: Folders, request: Request, planned: "Stages", dask: str | None, progress: Progress | None
+) -> RunResult:
     if progress:
         progress("starting Prefect", 0, 0)
     if dask:
         _require_cluster(dask)
     with prefect_api(folders):
-        from roadstudy.pipelines.runners.on_prefect.flow import PROGRESS, ResultsFailed, update_lake
+        from roadstudy.pipelines.runners.on_prefect.flow import PLANNED, PROGRESS, ResultsFailed, update_lake
 
         flow = update_lake.with_options(task_runner=_dask_runner(dask)) if dask else update_lake
-        token = PROGRESS.set(progress)
+        shown, kept = PROGRESS.set(progress), PLANNED.set(planned)
         try:
             return flow(str(folders.root), full=request.full)
         except ResultsFailed as failure:
             return failure.result
         finally:
-            PROGRESS.reset(token)
+            PROGRESS.reset(shown)
+            PLANNED.reset(kept)
 
 
 def _require_cluster(address: str) -> None:

@@ -21,9 +21,12 @@ from roadstudy.pipelines.jobs import RETRY_PAUSES_S, Job, Progress, T, may_pass,
 from roadstudy.pipelines.run_result import Request, RunResult
 from roadstudy.pipelines.runners.lock import exclusive
 from roadstudy.pipelines.runners.run import run
+from roadstudy.pipelines.stages.sequence import Stages
 from roadstudy.schemas.errors import RoadstudyError
 
 PROGRESS: ContextVar[Progress | None] = ContextVar("progress", default=None)
+PLANNED: ContextVar[Stages | None] = ContextVar("planned", default=None)
+"""The plan that showed the need for a server."""
 
 
 class ResultsFailed(RoadstudyError):
@@ -96,7 +99,7 @@ def _folders(workspace: str) -> Folders:
 
 def _update(folders: Folders, request: Request) -> RunResult:
     try:
-        result = run(folders, request, Tasks(), PROGRESS.get())
+        result = run(folders, request, Tasks(), PROGRESS.get(), PLANNED.get())
     except RoadstudyError as error:
         _summarise(f"Failed: {error}")
         raise

@@ -1,6 +1,7 @@
 """A Prefect server on loopback, with its database in the workspace and its output in a log."""
 
 import contextlib
+import importlib
 import os
 import socket
 import subprocess
@@ -12,11 +13,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from roadstudy.pipelines.folders import Folders
+from roadstudy.pipelines.processes import collect_garbage_seldom
 from roadstudy.schemas.errors import RoadstudyError, UsageError
 
 _HOST = "127.0.0.1"
 _STARTUP_LIMIT_S = 300
 _SHUTDOWN_LIMIT_S = 20
+_LOADED_MEANWHILE = ("pipelines.runners.on_prefect.flow", "pipelines.stages.observations", "readers.engine")
+"""With Prefect, pandas and pandera, which take seconds."""
 
 
 def prepare_environment(folders: Folders) -> None:
@@ -65,6 +69,8 @@ def own_server(folders: Folders, *, lasting: bool, port: int = 0) -> Iterator[st
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         "PREFECT__SERVER_EPHEMERAL": "" if lasting else "1",
         "PREFECT__SERVER_FINAL": "1",
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(lasting),
+        "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": str(lasting),
         "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     }
     with log.open("wb") as output:
@@ -80,8 +86,8 @@ def own_server(folders: Folders, *, lasting: bool, port: int = 0) -> Iterator[st
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # The same on Windows.
         )
     try:
-        import prefect  # noqa: F401  (slow, so it loads while the server starts)
-
+        for module in _LOADED_MEANWHILE:
+            importlib.import_module(f"roadstudy.{module}")
         _wait_for(process, url, log)
         if lasting:
             (home / "serving.txt").write_text(url, encoding="utf-8")
@@ -132,6 +138,7 @@ def _wait_for(process: "subprocess.Popen[bytes]", url: str, log: Path) -> None:
 
 def _serve_until_input_ends(port: int) -> None:
     """Our input closes when the parent is done or is killed, so no server is left behind."""
+    collect_garbage_seldom()
     import uvicorn
 
     config = uvicorn.Config(
@@ -150,6 +157,8 @@ def _serve_until_input_ends(port: int) -> None:
 
     threading.Thread(target=stop_at_end_of_input, daemon=True).start()
     server.run()
+    # The database is closed, and taking the interpreter apart would keep the user waiting.
+    os._exit(0)
 
 
 if __name__ == "__main__":
