@@ -19,7 +19,7 @@ RECORD = Path(__file__).with_name("surface.txt")
 
 def python_names():
     subjects = [f"roadstudy.transforms.{name}" for name in roadstudy.transforms.__all__]
-    for module in map(importlib.import_module, ["roadstudy", "roadstudy.models", *subjects]):
+    for module in map(importlib.import_module, ["roadstudy", "roadstudy.flows", "roadstudy.models", *subjects]):
         for name in getattr(module, "__all__", ()):
             thing = getattr(module, name)
             yield module.__name__, [name]

@@ -20,8 +20,7 @@ _STUDY = ["site_id", "direction", "study"]
 
 
 def of_volumes(volume_daily: pd.DataFrame, settings: Settings) -> dict[str, pd.DataFrame]:
-    days = volume_daily.dropna(subset="vehicles_filled").astype({"site_id": "str", "direction": "str"})
-    days = _in_studies(days, settings.calendar)
+    days = _in_studies(volume_daily.dropna(subset="vehicles_filled"), settings.calendar)
     days = days[~is_day_off(days["date"], settings)]
     return _figures([row for row, _ in _means_of_days(days, "vehicles_filled")], changes.WEEKDAY_VOLUME)
 
@@ -38,7 +37,7 @@ def of_parking(
     hours = seen.drop_duplicates().merge(days[["site_id", "date", "study"]]).groupby(["site_id", "study"])["hour"]
     hours_seen = hours.agg(lambda own: as_bits(np.arange(own.min(), own.max() + 1)))
     rows = [
-        row | {"hours": hours_seen[row["site_id"], row["study"]], "yardstick": own["spaces"].max()}
+        row | {"hours": hours_seen[row["site_id"], row["study"]], "yardstick": days["spaces"].iloc[own].max()}
         for row, own in _means_of_days(days, "mean_occupancy")
     ]
     return _figures(rows, changes.OCCUPANCY)
@@ -89,9 +88,12 @@ def _in_studies(days: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
     return days.merge(named[["site_id", "date", "study"]])
 
 
-def _means_of_days(days: pd.DataFrame, column: str) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
-    for key, own in days.groupby(_STUDY):
-        values, dates = own[column].to_numpy(float), own["date"].to_numpy("datetime64[D]")
+def _means_of_days(days: pd.DataFrame, column: str) -> Iterator[tuple[dict[str, Any], Any]]:
+    """Each study's figures, and the positions of its days."""
+    all_values, all_dates = days[column].to_numpy(float), days["date"].to_numpy("datetime64[D]")
+    positions: dict[Any, Any] = days.groupby(_STUDY).indices
+    for key, own in positions.items():
+        values, dates = all_values[own], all_dates[own]
         # Day 4 was a Monday.
         basis, groups = changes.WEEKS, (day_numbers(dates) - 4) // 7
         if len(np.unique(groups)) < FEWEST_WEEKS:
