@@ -63,11 +63,14 @@ def test_the_hours_between_two_counts_are_not_zeros(reading_of):
     assert "inside a quarter hour" in " ".join(reading.notes)
 
 
-def test_a_log_from_leg_to_leg_by_the_minute_needs_its_layout(reading_of):
-    text = log("time,from,to", stamps=("08:01", "08:01", "08:09"), turns=("South,West", "South,West", "West,East"))
+def test_a_log_from_leg_to_leg_needs_its_layout_only_if_its_stamps_could_be_intervals(reading_of):
+    turns = ("South,West", "South,West", "West,East")
+    text = log("time,from,to", stamps=("08:01", "08:01", "08:09"), turns=turns)
+    assert counted(reading_of(text)) == {("08:00", "N", "left"): 2, ("08:00", "E", "through"): 1}
+    text = log("time,from,to", stamps=("08:00", "08:00", "08:15"), turns=turns)
     with pytest.raises(UnreadableUpload):
         reading_of(text)
-    assert counted(reading_of(text, layout="vehicles")) == {("08:00", "N", "left"): 2, ("08:00", "E", "through"): 1}
+    assert counted(reading_of(text, layout="vehicles"))["08:00", "N", "left"] == 2
 
 
 def test_rows_with_an_unknown_count_are_not_taken_for_single_vehicles(reading_of):

@@ -68,7 +68,7 @@ def test_members_cannot_escape_and_a_bad_one_is_noted(tmp_path):
     found, notes = grids(tmp_path, as_zip({"../../x.csv": as_csv(ROWS), "/etc/y.csv": as_csv(ROWS), "r.pdf": "%PDF-1"}))
     assert [grid.name for grid in found] == ["x.csv", "etc/y.csv"]
     assert [path.name for path in tmp_path.rglob("*")] == ["sheet.csv"]
-    assert "'r.pdf' was not read: the file is a PDF" in notes[0]
+    assert "'r.pdf' was not read: the PDF is cut short" in notes[0]
 
 
 @pytest.mark.parametrize(
@@ -165,7 +165,9 @@ def test_bombs_are_refused_in_little_memory(tmp_path, make):
 
 
 @pytest.mark.parametrize(
-    ("start", "message"), [(b"", "half-written"), (b"%PDF", "PDF"), (b"a" * 6_000_000, "line 1")], ids=len
+    ("start", "message"),
+    [(b"", "half-written"), (b"\x89PNG\r\n\x1a\n", "is not read"), (b"a" * 6_000_000, "line 1")],
+    ids=len,
 )
 def test_a_large_file_is_refused_by_its_start(tmp_path, monkeypatch, start, message):
     upload = upload_of(tmp_path, start)

@@ -132,7 +132,7 @@ def test_what_cannot_be_compared_is_null_with_the_reason():
 
 
 def test_queues_that_share_a_label_stay_apart():
-    one = queues(CARS, [("bus", 5), 2.5])
+    one = queues(CARS, [("bus", 5), 2.5]).assign(queue_id=0)
     events = results(pd.concat([one, one.assign(queue_id=1, headway_s=one["headway_s"] + 0.1)]))["pce_events"]
     assert list(events["cycle"]) == ["2", "2 #2"]
 
