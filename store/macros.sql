@@ -49,7 +49,7 @@ create or replace macro peak_hour_between(
             -- Without hours of the day, a window may cross midnight.
             and start_local::time >= from_time::time
             and epoch(start_local::time) + 3600 <= epoch(until_time::time)
-                + if(from_time::time = '00:00' and until_time::time = '24:00', 3600, 0)
+                + case when from_time::time = '00:00' and until_time::time = '24:00' then 3600 else 0 end
         qualify row_number() over (partition by direction order by volume desc, begins) = 1
     ), quarters as (
         select direction, start_local, volume, sum(part.vehicles) as vehicles,
@@ -57,7 +57,8 @@ create or replace macro peak_hour_between(
         from peaks, unnest(parts) as p(part) group by direction, start_local, volume, floor((part."at" - begins) / 900)
     )
     select site::varchar as site_id, direction, start_local, volume as vehicles,
-        if(bool_and(fits), 4 * max(quarters.vehicles), null) as flow_rate_vph, volume / nullif(flow_rate_vph, 0) as phf
+        case when bool_and(fits) then 4 * max(quarters.vehicles) end as flow_rate_vph,
+        volume / nullif(flow_rate_vph, 0) as phf
     from quarters group by site_id, direction, start_local, volume order by direction;
 comment on macro table peak_hour_between is
     'A site''s highest 60 consecutive minutes within [from_local, until_local), and perhaps within a time of day';
@@ -107,7 +108,8 @@ create or replace macro speed_percentiles(
         ) where vehicles > 0 group by low, high
     ), corners as (
         select speed, sum(here) as here from (
-            select low as speed, if(low = high, vehicles, 0) as here from pieces union all select high, 0 from pieces
+            select low as speed, case when low = high then vehicles else 0 end as here from pieces
+            union all select high, 0 from pieces
         ) group by speed
     ), curve as (
         select speed, here, sum(here) over (order by speed) + coalesce((
@@ -118,20 +120,21 @@ create or replace macro speed_percentiles(
         select *, lag(speed) over (order by speed) as speed_before, lag(up_to) over (order by speed) as up_to_before
         from curve
     ), asked as (
-        select percentile, total, exact, if(percentile between 0 and 100,
-            if(exact, percentile / 100 * (total - 1), greatest(percentile / 100, 1e-12) * total * (1 - 1e-12)),
-            error('a percentile is between 0 and 100')) as place
+        select percentile, total, exact, case
+            when not coalesce(percentile between 0 and 100, false) then error('a percentile is between 0 and 100')
+            when exact then percentile / 100 * (total - 1)
+            else greatest(percentile / 100, 1e-12) * total * (1 - 1e-12) end as place
         from unnest(percentiles) as p(percentile),
             (select sum(vehicles) as total, bool_and(low = high) as exact from pieces having total > 0)
     )
     -- Single speeds: linear between order statistics. With bins: read off the cumulative curve.
-    select percentile, if(exact,
-            min(speed) filter (up_to > floor(place)) * (1 - place % 1)
-                + min(speed) filter (up_to > ceil(place)) * (place % 1),
-            min(if(up_to - here >= place,
-                speed_before + (speed - speed_before) * (place - up_to_before) / (up_to - here - up_to_before), speed))
-                filter (up_to >= place and coalesce(up_to_before, 0) < place)) as speed_kmh,
-        round(total)::bigint as n, if(exact, 'single', 'binned') as method
+    select percentile, case when exact
+            then min(speed) filter (up_to > floor(place)) * (1 - place % 1)
+                + min(speed) filter (up_to > ceil(place)) * (place % 1)
+            else min(case when up_to - here >= place
+                then speed_before + (speed - speed_before) * (place - up_to_before) / (up_to - here - up_to_before)
+                else speed end) filter (up_to >= place and coalesce(up_to_before, 0) < place) end as speed_kmh,
+        round(total)::bigint as n, case when exact then 'single' else 'binned' end as method
     from asked, steps group by percentile, total, exact, place order by percentile;
 comment on macro table speed_percentiles is
     'Percentiles of the motor vehicles'' speeds at a list of sites, pooled [km/h]';

@@ -67,10 +67,10 @@ def test_a_log_from_leg_to_leg_needs_its_layout_only_if_its_stamps_could_be_inte
     turns = ("South,West", "South,West", "West,East")
     text = log("time,from,to", stamps=("08:01", "08:01", "08:09"), turns=turns)
     assert counted(reading_of(text)) == {("08:00", "N", "left"): 2, ("08:00", "E", "through"): 1}
-    text = log("time,from,to", stamps=("08:00", "08:00", "08:15"), turns=turns)
+    text = log("time,from,to", stamps=("08:00", "08:15", "08:30", "08:45", "09:00", "09:15"), turns=turns * 2)
     with pytest.raises(UnreadableUpload):
         reading_of(text)
-    assert counted(reading_of(text, layout="vehicles"))["08:00", "N", "left"] == 2
+    assert counted(reading_of(text, layout="vehicles"))["08:00", "N", "left"] == 1
 
 
 def test_rows_with_an_unknown_count_are_not_taken_for_single_vehicles(reading_of):

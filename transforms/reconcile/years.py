@@ -11,6 +11,7 @@ from roadstudy.transforms.runs import label_runs
 _MOST_SHARE = 0.25
 _STEPS_TO_TRUST = 3
 _NEARLY_A_YEAR = np.timedelta64(300, "D")
+_A_DAY = pd.Timedelta(days=1)
 
 
 def mistyped_years(rows: pd.DataFrame, time: str) -> NDArray[np.int64]:
@@ -43,16 +44,19 @@ def _fits_in_another_year(
 ) -> bool:
     if len(before) and len(after):
         earlier, later = sorted([pd.Timestamp(before[-1]), pd.Timestamp(after[0])])
-        ends = [_in_year_of(time, earlier) for time in (own[0], own[-1])]
-        return earlier.year == later.year and all(earlier <= time <= later for time in ends)
+        ends = [_in_year_of(time, earlier) for time in (own.min(), own.max())]
+        if earlier.year != later.year or not all(earlier <= time <= later for time in ends):
+            return False
+        # Months joined in any order often leave room for each other, so a long stretch is believed.
+        span = pd.Timedelta(own.max() - own.min())
+        closes_the_gap = max(min(ends) - earlier, later - max(ends)) <= 3 * _A_DAY
+        return bool(span <= _A_DAY or (span <= 7 * _A_DAY and closes_the_gap))
     # At either end of a file, a few days of another year are common. One time that takes the next step is not.
     nearest = pd.DatetimeIndex(before[::-1][:1000] if len(before) else after[:1000]).unique()
     if own.min() != own.max() or len(nearest) <= _STEPS_TO_TRUST:
         return False
     span = abs(nearest[0] - nearest[_STEPS_TO_TRUST])
-    return bool(
-        span < _NEARLY_A_YEAR and abs(_in_year_of(own[0], nearest[0]) - nearest[0]) <= min(span, pd.Timedelta(days=1))
-    )
+    return bool(span < _NEARLY_A_YEAR and abs(_in_year_of(own[0], nearest[0]) - nearest[0]) <= min(span, _A_DAY))
 
 
 def _in_year_of(time: np.datetime64, other: pd.Timestamp) -> pd.Timestamp:

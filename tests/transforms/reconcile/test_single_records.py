@@ -57,3 +57,17 @@ def hours(start, number):
 )
 def test_a_year_is_mistyped_only_if_its_rows_would_fit_among_the_others(times, due):
     assert mistyped_years(pd.DataFrame({"path": "a", "time": times}), "time").tolist() == due
+
+
+@pytest.mark.parametrize(
+    ("stretches", "due"),
+    [
+        ({"2023-02-01": 28, "2021-03-01": 4, "2023-03-05": 27}, 4),
+        ({"2023-02-01": 28, "2021-03-01": 4, "2023-08-01": 31}, 0),
+        ({"2023-01-01": 59, "2021-03-01": 31, "2023-04-01": 61}, 0),
+        ({"2023-01-01": 90, "2021-05-01": 31, "2021-04-01": 30, "2023-07-01": 150}, 0),
+    ],
+)
+def test_months_joined_in_any_order_are_not_mistyped(stretches, due):
+    days = [day for first, number in stretches.items() for day in pd.date_range(first, periods=number)]
+    assert len(mistyped_years(pd.DataFrame({"path": "a", "time": days}), "time")) == due
