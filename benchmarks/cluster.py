@@ -1,4 +1,4 @@
-"""One large month on two Dask workers: which of them took which jobs, and whether the tables equal a direct run's."""
+"""One large month on two Dask workers: how they share its jobs, and whether the tables equal a direct run's."""
 
 import collections
 import json
@@ -30,10 +30,10 @@ def main(scratch: Path) -> None:
     spread = collections.defaultdict(list)
     for task in stream.data:
         seconds = sum(span["stop"] - span["start"] for span in task["startstops"] if span["action"] == "compute")
-        spread[task["key"].split("-")[0], task["worker"]].append(seconds)
-    print(f"{rows:,} rows\n| Stage | Worker | Jobs | Seconds |\n|---|---|---|---|")
-    for (stage, worker), seconds in sorted(spread.items()):
-        print(f"| {stage} | {worker} | {len(seconds)} | {sum(seconds):.1f} |")
+        spread[task["worker"]].append(seconds)
+    print(f"{rows:,} rows\n| Worker | Jobs | Seconds |\n|---|---|---|")
+    for worker, seconds in sorted(spread.items()):
+        print(f"| {worker} | {len(seconds)} | {sum(seconds):.1f} |")
     if parts_of(root) != direct:
         raise SystemExit("The tables differ.")
     print(f"All {len(direct)} files equal those of a direct run.")

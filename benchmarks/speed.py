@@ -103,9 +103,9 @@ def year(root: Path, repeats: int) -> None:
     for name, measured in zip(names, zip(*rounds, strict=True), strict=True):
         show(name, measured)
     subprocess.run([sys.executable, HERE / "agreement.py", root / "lake", out], check=True)
-    report("the next day", lambda: night(root, "2024-01-01"), repeats)
     report("nothing new", lambda: run(root), repeats)
     report("one site's query", lambda: one_site_query(root), repeats)
+    report("the next day", lambda: night(root, "2024-01-01"), repeats)
 
 
 def against_a_year(name: str, root: Path) -> None:
@@ -122,9 +122,9 @@ def against_a_year(name: str, root: Path) -> None:
 def decade(root: Path, repeats: int) -> None:
     rows = generate("write_months", root / "raw" / "counts", "2014-01", 120, DETECTORS)
     against_a_year(f"ten years, 120 files, {rows:,} rows", root)
-    report("ten years: the next day", lambda: night(root, "2024-01-01"), repeats)
     report("ten years: nothing new", lambda: run(root), repeats)
     report("ten years: one site's query", lambda: one_site_query(root), repeats)
+    report("ten years: the next day", lambda: night(root, "2024-01-01"), repeats)
 
 
 def new_day(root: Path, repeats: int) -> None:
