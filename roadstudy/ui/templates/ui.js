@@ -85,4 +85,4 @@ document.addEventListener("drop", (event) => {
   event.preventDefault();
   if (find("#drop")) send([...event.dataTransfer.files]);
 });
-poll();
+document.addEventListener("DOMContentLoaded", poll);
