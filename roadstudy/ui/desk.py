@@ -136,12 +136,20 @@ class Desk:
         return draft
 
     def look(self, draft: Draft) -> Look:
+        return self._kept_look(draft, draft.answers)
+
+    def answer(self, draft: Draft, answers: Answers) -> None:
+        """Answers that make no valid recipe are refused, and not kept."""
+        self._kept_look(draft, answers)
+        draft.history.append(answers)
+
+    def _kept_look(self, draft: Draft, answers: Answers) -> Look:
         """Kept until the answers, the settings or a recipe of the workspace change."""
         sources = [self.folders.raw / FOLDER_SOURCE, *sorted(self.folders.raw.glob(f"*/{FOLDER_SOURCE}"))]
         files = [self.folders.settings_file, *self.folders.recipe_files(), *sources]
-        state = digest(vars(draft.answers), [(str(file), signature(file)) for file in files])
+        state = digest(vars(answers), [(str(file), signature(file)) for file in files])
         if draft.last_look is None or draft.last_look[0] != state:
-            draft.last_look = state, self.look_under(draft, draft.answers, load_recipes(self.folders))
+            draft.last_look = state, self.look_under(draft, answers, load_recipes(self.folders))
         return draft.last_look[1]
 
     def look_under(self, draft: Draft, answers: Answers, saved: tuple[SavedRecipe, ...]) -> Look:

@@ -10,7 +10,6 @@ from fastapi import Request as HttpRequest
 from fastapi.responses import JSONResponse, Response
 
 from roadstudy.pipelines.kinds.registry import registry
-from roadstudy.pipelines.planning.saved_recipes import load_recipes
 from roadstudy.pipelines.run_result import Request
 from roadstudy.schemas.errors import UsageError
 from roadstudy.ui import mending
@@ -58,10 +57,7 @@ def draft_routes(session: Session) -> APIRouter:
     @router.post("/drop")
     def drop(name: str, content: Annotated[bytes, Depends(_file)]) -> Response:
         with session.turn:
-            try:
-                return JSONResponse({"page": f"{session.root}/draft/{desk.drop(name, content).id}"})
-            except UsageError as error:
-                return JSONResponse({"detail": str(error)}, 400)
+            return JSONResponse({"page": f"{session.root}/draft/{desk.drop(name, content).id}"})
 
     @router.get("/draft/{number}")
     def show(number: str, sheet: int | None = None, site: str | None = None) -> Response:
@@ -124,9 +120,7 @@ def _change(session: Session, draft: Draft, form: Mapping[str, str], sheet: int 
             answers = _answers(draft.answers, desk.look(draft), form, sheet)
         except (KeyError, ValueError, IndexError):
             raise UsageError("That is no value for this field.") from None
-        # Answers that make no valid recipe are refused here, before they are kept.
-        desk.look_under(draft, answers, load_recipes(desk.folders))
-        draft.history.append(answers)
+        desk.answer(draft, answers)
 
 
 def _answers(answers: Answers, look: Look, form: Mapping[str, str], number: int | None) -> Answers:

@@ -87,8 +87,7 @@ def _changed(plan: Plan, indexes: list[int], key: str) -> Plan:
 
 def _table_recipe(plan: Plan, indexes: list[int], key: str, values: dict[int, Value]) -> TableRecipe:
     """What the writer copies and does not take from the plan."""
-    stated = plan.recipe.model_dump(exclude_unset=True, by_alias=True, include=set(TableRecipe.model_fields))
-    stated = _without(stated, "ignore", "totals")
+    stated = _without(_stated_of_table(plan), "ignore", "totals")
     if values != plan.values:
         rules = [*plan.recipe.fields.values(), *(own for entry in plan.recipe.values for own in entry.labels.values())]
         computed = any(value.blank_is_zero or value.percent_of is not None for value in values.values())
@@ -146,8 +145,8 @@ def _wherever_its_header_is(account: Account) -> Account:
     """The next file may have a longer title."""
     plans = []
     for plan in account.recipe.plans:
-        stated = plan.recipe.model_dump(exclude_unset=True, by_alias=True, include=set(TableRecipe.model_fields))
-        plans.append(replace(plan, recipe=TableRecipe.model_validate(_without(stated, "header_rows"))))
+        stated = _without(_stated_of_table(plan), "header_rows")
+        plans.append(replace(plan, recipe=TableRecipe.model_validate(stated)))
     return replace(account, recipe=replace(account.recipe, plans=plans))
 
 
@@ -158,6 +157,10 @@ def _same_rows(one: Look, other: Look) -> bool:
         for found in (one.found, other.found)
     )
     return len(ones) == len(others) and all(own.equals(theirs) for own, theirs in zip(ones, others, strict=True))
+
+
+def _stated_of_table(plan: Plan) -> dict[str, Any]:
+    return plan.recipe.model_dump(exclude_unset=True, by_alias=True, include=set(TableRecipe.model_fields))
 
 
 def _kind_of(look: Look) -> dict[str, str]:
