@@ -19,6 +19,9 @@ from roadstudy.schemas.columns import (
 from roadstudy.schemas.counts import COUNTS, INTERVAL, START_LOCAL, START_UTC
 from roadstudy.schemas.sections import Section
 
+MEASURED_METHODS = ("simple", "fhwa", "aashto")
+"""Values of `aadt_method` for an AADT that is not expanded, the preferred first."""
+
 SITE_FACTS = (
     Column("loop_length_m", "float", "Length of the detector loop", "m", minimum=0, aka=("loop length",)),
     Column("vehicle_length_m", "float", "Mean vehicle length over the loop", "m", above=0, aka=("vehicle length",)),

@@ -42,12 +42,17 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes, *, flushed: bool = True) -> None:
+    """By a rename, so that a reader never sees half a file. What can be made again need not be `flushed`."""
     path.parent.mkdir(parents=True, exist_ok=True)
     pending = path.with_name(f".{path.name}.pending")
-    pending.write_bytes(content)
-    flush(pending)
-    pending.replace(path)
+    try:
+        pending.write_bytes(content)
+        if flushed:
+            flush(pending)
+        pending.replace(path)
+    finally:
+        pending.unlink(missing_ok=True)
 
 
 def write_json(path: Path, value: Any) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from roadstudy.models.expansion.counts import numbers_in
-from roadstudy.models.expansion.stations import Stations, evenly
+from roadstudy.models.expansion.stations import Stations, evenly_by_visit
 from roadstudy.schemas.quality import HOUR_COLUMNS
 from roadstudy.transforms.screening.arrays import Array, divide, group_sums
 
@@ -30,10 +30,8 @@ class HourShares:
         row, day, sample = panel.locate(day_hours, "date")
         counted = sample[list(HOUR_COLUMNS)].to_numpy(float)
         whole = np.flatnonzero(np.isin(row, self._lenders) & (panel.volumes[row, day] > 0) & (counted.sum(axis=1) > 0))
-        # A site's directions stay together, so that its total can be tried.
         site = pd.factorize(panel.measured["site_id"])[0][row[whole]]
-        visits, visit = np.unique(site * 366 + day[whole], return_inverse=True)
-        whole = whole[np.isin(visit, evenly(len(visits), _SAMPLE_DAYS * len(visits) // max(len(whole), 1)))]
+        whole = whole[evenly_by_visit(site, day[whole], _SAMPLE_DAYS)]
         self.sample_row, self.sample_day, self.sample_hours = row[whole], day[whole], counted[whole]
         """Whole days, hour by hour, on which to try the shares."""
 

@@ -109,6 +109,12 @@ def evenly(count: int, most: int) -> Array:
     return np.unique(((np.arange(most) + offsets) * count / most).astype(np.int64))
 
 
+def evenly_by_visit(site: Array, day: Array, most: int) -> Array:
+    """A mask of about `most` items. A site's directions on one day stay together, so that its total can be tried."""
+    visits, visit = np.unique(site * 366 + day, return_inverse=True)
+    return np.isin(visit, evenly(len(visits), most * len(visits) // max(len(day), 1)))
+
+
 def _filled(cells: Array) -> Array:
     """Empty cells as the product of a month's and a weekday's effect."""
     logs = np.log(cells)

@@ -7,7 +7,7 @@ from roadstudy.models.expansion.accuracy import PART_DAY
 from roadstudy.models.expansion.counts import ShortCounts
 from roadstudy.models.expansion.hours import HourShares
 from roadstudy.models.expansion.shapes import FOLDS
-from roadstudy.models.expansion.stations import Stations, evenly
+from roadstudy.models.expansion.stations import Stations, evenly_by_visit
 from roadstudy.transforms.screening.arrays import Array, divide, ranges
 
 FEWEST_TRIALS = 20
@@ -56,11 +56,10 @@ class Trials:
         return self._counts(self._tested[station], count, day, vehicles, np.ones(len(day)), hours, 0)
 
     def _with_other_directions(self, usable: Array, most: int) -> tuple[Array, Array]:
-        """Stations and first days, evenly. A site's directions are cut together, so that its total can be tried."""
+        """Stations and first days, evenly."""
         station, start = np.nonzero(usable)
         site = pd.factorize(self._stations.facts["site_id"].iloc[self._tested])[0][station]
-        visits, visit = np.unique(site * 366 + start, return_inverse=True)
-        chosen = np.isin(visit, evenly(len(visits), most * len(visits) // max(len(start), 1)))
+        chosen = evenly_by_visit(site, start, most)
         return station[chosen], start[chosen]
 
     def _twelve_hours(self) -> ShortCounts:

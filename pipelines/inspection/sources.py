@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from roadstudy.pipelines.inspection.trace import Question
 from roadstudy.schemas.errors import UsageError
+from roadstudy.schemas.volume import MEASURED_METHODS
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-_EXPANDED = """select year, aadt_method,
+_EXPANDED = f"""select year, aadt_method,
         coalesce(nullif(regexp_extract(note, 'with the factors of (\\d+)', 1), '')::int, year)
     from volume_summary where site_id = $site and direction <> 'all' and ($year is null or year = $year)
-        and aadt_method not in ('simple', 'fhwa', 'aashto') group by all order by all"""
+        and aadt_method not in {MEASURED_METHODS} group by all order by all"""
 _STATIONS = """with declared as (
         from factor_stations where year = $year
             and factor_group in (select factor_group from sites where site_id = $site))

@@ -9,6 +9,7 @@ from roadstudy.reports.html import render
 from roadstudy.reports.pages import PageData, PageKind
 from roadstudy.reports.workbook import workbook
 from roadstudy.schemas.settings import Settings
+from roadstudy.store.files import write_whole
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,5 @@ def files_of(folder: Path, stem: str) -> list[Path]:
 
 
 def write_if_changed(path: Path, content: bytes) -> None:
-    """By a rename, so that a reader never sees half a page; and not at all if nothing changed."""
-    if path.is_file() and path.read_bytes() == content:
-        return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    pending = path.with_name(f".{path.name}.pending")
-    try:
-        pending.write_bytes(content)
-        pending.replace(path)
-    finally:
-        pending.unlink(missing_ok=True)
+    if not path.is_file() or path.read_bytes() != content:
+        write_whole(path, content, flushed=False)

@@ -20,7 +20,7 @@ from roadstudy.reports.display import CLOCK, SHARE, Display, Field, way
 from roadstudy.reports.subjects.count_charts import RANKED_HOURS, SHORT_COUNT_DAYS, year_figures
 from roadstudy.schemas.quality import QUALITY_FLAGS
 from roadstudy.schemas.vocabulary import ALL, NON_MOTOR_CLASSES
-from roadstudy.schemas.volume import CLASS_MIX, PEAK_HOURS, VOLUME_SUMMARY
+from roadstudy.schemas.volume import CLASS_MIX, MEASURED_METHODS, PEAK_HOURS, VOLUME_SUMMARY
 
 _YEARS_DRAWN = 3
 # `calendar_days` gives each date's year in the workspace's calendar.
@@ -58,8 +58,8 @@ _QUERIES = {
         where vehicle_class not in {NON_MOTOR_CLASSES} and interval_s <= 3600 group by all""",
     "classes": rows_of(CLASS_MIX),
     "flags": rows_of(QUALITY_FLAGS),
-    "headline": """select site_id, year as count_year, days_complete, adt, aadt, aadt_method, dhv, k_factor, d_factor,
-            aadt_low, aadt_high, aadt_method not in ('simple', 'fhwa', 'aashto') as aadt_estimated
+    "headline": f"""select site_id, year as count_year, days_complete, adt, aadt, aadt_method, dhv, k_factor, d_factor,
+            aadt_low, aadt_high, aadt_method not in {MEASURED_METHODS} as aadt_estimated
         from volume_summary where direction = 'all'
         qualify row_number() over (partition by site_id order by coalesce(aadt, adt) is null, year desc) = 1""",
 }

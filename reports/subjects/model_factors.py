@@ -9,7 +9,7 @@ from roadstudy.reports.charts.plot import Plot, colour
 from roadstudy.reports.content import Block, Data, Figure, Listing, Row, Subject, column, grouped, having, known
 from roadstudy.reports.display import SHARE, Display, Field, counted
 from roadstudy.reports.words import in_words
-from roadstudy.transforms.pce.formulas import HCM_PCE
+from roadstudy.transforms.pce.formulas import HCM_PCE, heavy_vehicle_factor
 
 _QUERIES = {
     "pavement": """select model, city, form, psr, chosen, free_speed_kmh, f_d, f_d_low, f_d_high, extrapolated, n,
@@ -80,7 +80,8 @@ def _heavy_vehicle_factor(rows: list[Row], up: Axis, display: Display) -> Figure
     for number, (volume, series) in enumerate(volumes[:: -(-len(volumes) // 6)]):
         _beyond_dashed(plot, series, "bus_percent", "f_hv", colour(number), display.amount(volume, "veh/h"))
     percents = sorted(set(column(rows, "bus_percent")))
-    plot.line(percents, [1 / (1 + own / 100 * (HCM_PCE - 1)) for own in percents], "ink dashed", "HCM's PCE of 2")
+    by_hcm = [float(heavy_vehicle_factor(share=own / 100, pce=HCM_PCE)) for own in percents]
+    plot.line(percents, by_hcm, "ink dashed", "HCM's PCE of 2")
     method = (
         f"1 / (1 + share (PCE − 1)) by the form {first['form']}, for {counted(first['lanes'], 'lane')} and a cycle of "
         f"{first['cycle_s']:g} s; dashed beyond the range of the data. It is a factor of delay, not of capacity."

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from roadstudy.schemas.calendars import days_in_month, days_in_year, weekday, year_and_month
 from roadstudy.schemas.ordering import row_codes
 from roadstudy.schemas.settings import Settings
-from roadstudy.schemas.volume import VOLUME_MEASURED
+from roadstudy.schemas.volume import MEASURED_METHODS, VOLUME_MEASURED
 from roadstudy.transforms.notes import notes_where
 from roadstudy.transforms.runs import Groups, highest
 from roadstudy.transforms.volume.day_types import is_day_off, is_weekend
@@ -30,10 +30,9 @@ def summarise(
     for more in (_from_months(month_figures, settings), _design_hours(top_hours, settings)):
         summary = summary.merge(more.astype({"site_id": "str", "direction": "str"}), on=_KEY, how="left")
 
-    methods = ("simple", "fhwa", "aashto")
-    known = [summary[f"aadt_{method}"].notna() for method in methods]
-    summary["aadt"] = np.select(known, [summary[f"aadt_{method}"] for method in methods], np.nan)
-    summary["aadt_method"] = pd.Series(np.select(known, methods, "")).replace("", None)
+    known = [summary[f"aadt_{method}"].notna() for method in MEASURED_METHODS]
+    summary["aadt"] = np.select(known, [summary[f"aadt_{method}"] for method in MEASURED_METHODS], np.nan)
+    summary["aadt_method"] = pd.Series(np.select(known, MEASURED_METHODS, "")).replace("", None)
     summary["aaht"] = summary["aadt"] / 24
 
     share = settings.volume.design_hour_coverage
