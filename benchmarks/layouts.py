@@ -10,7 +10,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from random_layouts import CRASHED, DIFFERENT, REFUSED, RIGHT, TABLES, layout, outcome
+from layout_outcomes import CRASHED, DIFFERENT, REFUSED, RIGHT, TABLES, outcome
+from random_layouts import layout
 
 HALVES = {"With the true recipe": True, "Unaided": False}
 VERDICTS = (RIGHT, REFUSED, DIFFERENT, CRASHED)

@@ -1,4 +1,4 @@
-"""A tidy survey laid out at random, with the recipe that truly describes the file, and what a reader makes of it.
+"""A tidy survey laid out at random, with the recipe that truly describes the file.
 
 Nothing here knows what the readers can do. A careful person can understand each layout from the file alone, or else
 sees that it has two readings: end labels, running totals and mph are always marked.
@@ -6,13 +6,11 @@ sees that it has two readings: end labels, running totals and mph are always mar
 
 import csv
 import io
-import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from itertools import product, zip_longest
-from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
@@ -21,21 +19,6 @@ import random_surveys as surveys
 import xlsxwriter
 from random_surveys import HOUR, Keys, Survey
 
-from roadstudy.pipelines.kinds.declarations import resolve
-from roadstudy.pipelines.kinds.registry import registry
-from roadstudy.readers.contract import Upload
-from roadstudy.schemas.errors import UnreadableUpload
-from roadstudy.schemas.recipe import Recipe
-from roadstudy.schemas.settings import Settings
-
-RIGHT, REFUSED, DIFFERENT, CRASHED = "right", "refused", "different", "crashed"
-TABLES = {
-    "counts": "counts",
-    "turning": "turning_counts",
-    "parking": "parking_counts",
-    "speeds": "spot_speeds",
-    "pavement": "panel_ratings",
-}
 FACETS = ("site_id", "direction", "approach", "movement", "lane", "vehicle_class", "rater", "block")
 TIMES = ("date", "start")
 FOOTERS = ("Source: City traffic office", "End of report", "Checked by: J. Okafor", "Counter serial number 20417")
@@ -68,11 +51,6 @@ class Layout:
     def describe(self, lines: int | None = 14) -> str:
         head = "\n".join(line[:200] for line in self.text.splitlines()[:lines])
         return f"seed {self.seed}, {self.kind}, {self.file_name}: {'; '.join(self.choices)}\n\n{head}\n\n{self.recipe}"
-
-
-class Outcome(NamedTuple):
-    verdict: str
-    detail: str = ""
 
 
 @dataclass(frozen=True)
@@ -486,7 +464,7 @@ class _Author:
 
         scale = KMH_PER_MPH if self.mph else 1
         expected = [
-            _row({"site_id": stem, **keys}, _start(keys), survey.interval_s, keys["value"] * scale)
+            tidy_row({"site_id": stem, **keys}, _start(keys), survey.interval_s, keys["value"] * scale)
             for keys in survey.observations
         ]
         named = None
@@ -520,54 +498,7 @@ def _workbook(grid: Grid) -> bytes:
     return content.getvalue()
 
 
-def _row(keys: Keys, start: datetime | None, interval_s: int | None, value: float) -> Row:
+def tidy_row(keys: Keys, start: datetime | None, interval_s: int | None, value: float) -> Row:
     labels = [(name, str(keys[name])) for name in FACETS if pd.notna(keys.get(name))]
     facets = tuple((name, label) for name, label in labels if label not in ("unknown", "both"))
     return Row(facets, start, interval_s, round(float(value), 3))
-
-
-def _read(case: Layout, recipe: Recipe) -> list[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / case.file_name
-        path.write_bytes(case.content)
-        readings = list(resolve(registry().kinds[case.kind].reader)(Upload(path, recipe, Settings(), b"key")))
-    field = {"parking": "parked", "speeds": "speed_kmh", "pavement": "rating"}.get(case.kind, "vehicles")
-    rows = []
-    for reading in readings:
-        for record in reading.tables.get(TABLES[case.kind], pd.DataFrame()).to_dict("records"):
-            start = record.get("start_local", record.get("time_local"))
-            start = start.to_pydatetime() if pd.notna(start) else None
-            value = record[field] if pd.notna(record.get(field)) else "nan"
-            rows.append(_row(record, start, record.get("interval_s"), value))
-    return rows
-
-
-def _series(rows: list[Row], named: tuple[str, ...]) -> Counter:
-    """Each series with only its named facets, so that the others may be called anything that keeps them apart."""
-    series = defaultdict(Counter)
-    for row in rows:
-        series[row.facets][row[1:]] += 1
-    return Counter(
-        (tuple(facet for facet in facets if facet[0] in named), frozenset(values.items()))
-        for facets, values in series.items()
-    )
-
-
-def outcome(case: Layout, *, aided: bool) -> Outcome:
-    """Read the file with its true recipe, or with none."""
-    recipe = Recipe.model_validate(case.recipe if aided else {})
-    try:
-        rows = _read(case, recipe)
-    except UnreadableUpload as refusal:
-        return Outcome(REFUSED, str(refusal))
-    except Exception as error:
-        return Outcome(CRASHED, repr(error))
-    read, expected = Counter(rows), Counter(case.expected)
-    if read == expected:
-        return Outcome(RIGHT)
-    if not aided and case.named is not None and _series(rows, case.named) == _series(case.expected, case.named):
-        return Outcome(RIGHT, "with the sites under another name")
-    lines = [f"{len(rows)} rows read, {len(case.expected)} expected"]
-    lines += [f"missing: {row}" for row in list(expected - read)[:2]]
-    lines += [f"extra:   {row}" for row in list(read - expected)[:2]]
-    return Outcome(DIFFERENT, "\n".join(lines))

@@ -3,7 +3,8 @@
 from functools import cache
 
 import pytest
-from random_layouts import REFUSED, RIGHT, Outcome, layout, outcome
+from layout_outcomes import REFUSED, RIGHT, Outcome, outcome
+from random_layouts import layout
 
 from roadstudy.schemas.recipe import Recipe
 

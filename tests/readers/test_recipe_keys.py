@@ -4,7 +4,8 @@ import tomllib
 
 import pandas as pd
 import pytest
-from random_layouts import TABLES, layout
+from layout_outcomes import TABLES
+from random_layouts import layout
 from sheets import as_xlsx, upload_of
 
 from roadstudy.pipelines.kinds.declarations import resolve
